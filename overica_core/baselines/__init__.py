@@ -1,0 +1,1 @@
+"""The methods that OverICA is compared with."""

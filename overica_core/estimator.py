@@ -1,0 +1,186 @@
+"""The pipeline as a scikit-learn transformer."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+
+from overica_core import pipeline
+from overica_core.common import Array, Progress, silent
+from overica_core.errors import InputError, OverICAWarning
+from overica_core.fista import Trace
+from overica_core.io.atomic import write_atomically
+from overica_core.io.files import File
+from overica_core.io.models import SavedModel, load_model, model_bytes
+from overica_core.rows import Rows, check_finite
+from overica_core.settings import RandomState, Settings, check_choice, check_count, seed_from
+from overica_core.sources import METHODS, estimate_sources
+from overica_core.stability import stability
+
+
+class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+    """Overcomplete ICA: x = mixing·s with independent sources, even more of them than sensors.
+
+    Parameters
+    ----------
+    n_components : int or "auto"
+        k, at most p(p+1)/2. "auto" counts the values of `spectrum_` above `noise_floor_`.
+    subspace : "auto", "gencov", "cumulant" or "published"
+        Step I's estimator. "auto" is the fourth cumulant, joined by the third where the data is
+        skewed. "published" is the paper's own, which fails on symmetric sources.
+    deflation : "semi-adaptive", "clustering" or "adaptive"
+        How Step II goes from one atom to all k.
+    mu : float
+        μ, the penalty for leaving the subspace in the relaxed program.
+    refine : bool
+        Whether to refine all components jointly on the cumulants.
+    random_state : int, Generator, RandomState or None
+    sources : "auto", "linear" or "sparse"
+        How `transform` estimates the sources. "auto" is sparse if they are heavy-tailed.
+    drop_glitches : bool
+        Whether to leave out rows that lie far outside the rest. A warning counts them.
+    n_resamples : int
+        If positive, how many refits on resampled data give `stability_`.
+
+    Attributes
+    ----------
+    mixing_ : ndarray of shape (p, k)
+        Unit columns in X's coordinates, strongest first, each with its largest entry positive.
+    mean_ : ndarray of shape (p,)
+    n_components_ : int
+    stability_ : ndarray of shape (k,), or None
+        Each component's mean |cos| with its match in the refits.
+    spectrum_ : ndarray of shape (m,)
+        Step I's singular values, descending. Not saved.
+    noise_floor_ : float
+        The largest that sampling noise alone would give. Not saved.
+    cluster_labels_ : ndarray of shape (n_starts,)
+        The cluster that each random start of the deflation fell into. Not saved.
+    atom_clusters_ : ndarray of shape (k,)
+        The cluster kept for each atom, in the order found, or -1 if found adaptively. Not saved.
+    """
+
+    def __init__(
+        self,
+        n_components: int | Literal["auto"] = "auto",
+        *,
+        subspace: str = "auto",
+        deflation: str = "semi-adaptive",
+        mu: float = 5.0,
+        refine: bool = True,
+        random_state: RandomState = None,
+        sources: str = "auto",
+        drop_glitches: bool = True,
+        n_resamples: int = 0,
+    ) -> None:
+        self.n_components = n_components
+        self.subspace = subspace
+        self.deflation = deflation
+        self.mu = mu
+        self.refine = refine
+        self.random_state = random_state
+        self.sources = sources
+        self.drop_glitches = drop_glitches
+        self.n_resamples = n_resamples
+
+    def fit(self, X: Any, y: None = None, *, progress: Progress = silent) -> Self:
+        """Fit to X, of shape (n_samples, n_features).
+
+        X may be memory-mapped, or a source of chunks of rows that can be read several times: a
+        function that returns an iterable of them, or such an iterable object. `progress` is
+        called with each stage's name and finished share; an exception from it stops the fit.
+        """
+        check_choice("sources", self.sources, METHODS)
+        check_count("n_resamples", self.n_resamples, least=0)
+        shared = {name: getattr(self, name) for name in _SETTINGS}
+        settings = Settings(**shared, seed=seed_from(self.random_state))
+        result = pipeline.fit(self._rows(X), settings, progress)
+        for note in result.notes:
+            warnings.warn(note, OverICAWarning, stacklevel=2)
+        scores = stability(result, self.n_resamples, progress) if self.n_resamples else None
+        names = list(getattr(self, "feature_names_in_", []))
+        details = asdict(settings) | {"sources": self.sources, "n_resamples": self.n_resamples}
+        self._adopt(SavedModel(result.model, details, names, scores))
+
+        subspace, deflation = result.step_one.subspace, result.deflation
+        self.spectrum_, self.noise_floor_ = subspace.spectrum, subspace.noise_floor
+        self.cluster_labels_ = deflation.labels
+        self.atom_clusters_ = np.array(
+            [-1 if atom.cluster is None else atom.cluster for atom in deflation.atoms]
+        )
+        self._solves = deflation, settings
+        return self
+
+    def transform(self, X: Any) -> Array:
+        """The k sources, (n_samples, k), in X's units."""
+        check_is_fitted(self)
+        X = self._array(X, reset=False)
+        check_finite(X)
+        return estimate_sources(self._saved.model, X, self.sources)
+
+    def inverse_transform(self, X: Any) -> Array:
+        """Mix sources (n_samples, k) back into (n_samples, n_features)."""
+        check_is_fitted(self)
+        sources = check_array(X)
+        if sources.shape[1] != self.n_components_:
+            raise InputError(f"Expected {self.n_components_} sources, got {sources.shape[1]}.")
+        return np.asarray(sources @ self.mixing_.T + self.mean_)
+
+    def trace(self, atom: int = 0) -> Trace:
+        """Replay the FISTA solve behind one of Step II's atoms, counted in the order found."""
+        check_is_fitted(self, "_solves", msg="A trace needs a model fitted in this process.")
+        deflation, settings = self._solves
+        if not 0 <= atom < len(deflation.atoms):
+            raise InputError(f"atom must be from 0 to {len(deflation.atoms) - 1}, got {atom}.")
+        return deflation.replay(deflation.atoms[atom].solve, settings)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model as an .npz file that loads without pickle."""
+        check_is_fitted(self)
+        write_atomically(Path(path), model_bytes(self._saved))
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> Self:
+        """Read a model written by `save`, by the command line or by the explorer."""
+        saved = load_model(File.at(path))
+        known = cls().get_params().keys() & saved.settings.keys()
+        estimator = cls(**{name: saved.settings[name] for name in known})
+        estimator.random_state = saved.settings.get("seed")
+        estimator._adopt(saved)
+        return estimator
+
+    def _adopt(self, saved: SavedModel) -> None:
+        self._saved = saved
+        self.mixing_, self.mean_ = saved.model.mixing, saved.model.mean
+        self.stability_ = saved.stability
+        self.n_features_in_, self.n_components_ = self.mixing_.shape
+        self._n_features_out = self.n_components_
+        if saved.channels:
+            self.feature_names_in_ = np.array(saved.channels, dtype=object)
+
+    def _rows(self, X: Any) -> Rows:
+        if isinstance(X, Iterator):
+            raise InputError(
+                "A generator can be read only once, and the fit reads the data twice. "
+                "Pass the function that makes it."
+            )
+        array_like = isinstance(X, Sequence) or hasattr(X, "shape") or hasattr(X, "__array__")
+        if array_like or not (callable(X) or isinstance(X, Iterable)):
+            return self._array(X, reset=True)
+        vars(self).pop("feature_names_in_", None)
+        source: Rows = X if callable(X) else lambda: X
+        return source
+
+    def _array(self, X: Any, reset: bool) -> Array:
+        if np.ma.is_masked(X):
+            X = X.astype(float).filled(np.nan)  # a masked cell is reported, not read
+        return np.asarray(validate_data(self, X, reset=reset, ensure_all_finite=False))
+
+
+_SETTINGS = ("n_components", "subspace", "deflation", "mu", "refine", "drop_glitches")

@@ -1,0 +1,84 @@
+"""Vary one or two parameters around a planted problem, over deflation strategies and seeds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, fields
+from functools import lru_cache
+from typing import Any
+
+from overica_core import pipeline
+from overica_core.common import Progress, silent
+from overica_core.experiments.runner import Row, Study, grid
+from overica_core.metrics import match
+from overica_core.pipeline import StepOne
+from overica_core.settings import Settings, check_choice, check_count
+from overica_core.synthetic import Problem
+
+# What can be swept, by its name in the app and on the command line.
+AXES = {"mu": "mu", "n": "n", "k": "k", "s": "n_gencovs", "noise": "snr_db"}
+OUTPUTS = ("sdp_a_error", "sdp_recovered", "a_error", "recovered", "sdp_seconds", "seconds")
+_PROBLEM = [field.name for field in fields(Problem)]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A planted problem and how to solve it. The two share k and the seed."""
+
+    problem: Problem
+    settings: Settings
+
+    @classmethod
+    def of(cls, **values: Any) -> "Setup":
+        """From the fields of `Problem` and `Settings`, side by side."""
+        if isinstance(values.get("sources"), str):
+            values["sources"] = tuple(values["sources"].split())
+        problem = Problem(**{name: values.pop(name) for name in _PROBLEM if name in values})
+        return cls(problem, Settings(problem.k, seed=problem.seed, **values))
+
+    def values(self) -> Row:
+        """The inverse of `of`, flat enough for a row of a CSV file."""
+        values = asdict(self.problem) | asdict(self.settings)
+        del values["n_components"]
+        return values | {"sources": " ".join(self.problem.sources)}
+
+    def changed(self, **values: Any) -> "Setup":
+        return Setup.of(**self.values() | values)
+
+
+def sweep(
+    base: Setup, axes: Mapping[str, Sequence[Any]], deflations: Sequence[str], seeds: int
+) -> Study:
+    """A trial for every combination. An impossible one is refused before any of them runs."""
+    check_count("The number of seeds", seeds)
+    for name in axes:
+        check_choice("The swept parameter", name, AXES)
+    if "s" in axes and base.settings.subspace != "published":
+        base = base.changed(subspace="gencov")  # the cumulant has no s
+    points = grid(
+        seed=range(base.problem.seed, base.problem.seed + seeds),
+        **{AXES[name]: values for name, values in axes.items()},
+        deflation=deflations,
+    )
+    return Study(_score, [base.changed(**point).values() for point in points], OUTPUTS)
+
+
+def observe(problem: Problem, settings: Settings, progress: Progress = silent) -> StepOne:
+    """Step I on a planted problem. This is where the truth stops: only data goes in."""
+    if problem.n is None:
+        return pipeline.run_step_one(problem.population(), settings, progress)
+    progress("Drawing samples", 0.0)
+    fits_in_memory = problem.n * problem.p <= 2**23  # else draw again on each pass
+    data = problem.sample() if fits_in_memory else problem.chunks
+    return pipeline.run_step_one(data, settings, progress)
+
+
+_observe_once = lru_cache(maxsize=2)(observe)  # successive trials differ only in Step II
+
+
+def _score(**values: Any) -> Row:
+    setup = Setup.of(**values)
+    step_one = _observe_once(setup.problem, pipeline.step_one_settings(setup.settings))
+    result = pipeline.run_step_two(step_one, setup.settings)
+    sdp, final = (match(setup.problem.mixing, m.mixing) for m in (result.sdp_model, result.model))
+    scores = sdp.a_error, sdp.recovered, final.a_error, final.recovered
+    times = step_one.seconds + result.sdp_seconds, result.seconds
+    return dict(zip(OUTPUTS, (*scores, *times), strict=True))

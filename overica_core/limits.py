@@ -1,0 +1,17 @@
+"""The sizes past which input is refused, before its memory is allocated."""
+
+from overica_core.errors import InputError
+
+MAX_CHANNELS = 1024
+MAX_RANK = 64  # the moments grow as p⁴, so wider data is fitted in its leading directions
+MAX_COMPONENTS = 512
+MAX_GENCOVS = 10_000
+MAX_FILE_BYTES = 2**30  # of a file that is read whole; a .npy file is mapped, and has no limit
+MAX_UNPACKED_BYTES = 2**31
+MAX_PIXELS = 64_000_000
+MAX_PATCH = 16
+
+
+def check_limit(amount: float, limit: float, what: str, remedy: str) -> None:
+    if amount > limit:
+        raise InputError(f"{what} is {amount:,.0f}, over the limit of {limit:,.0f}. {remedy}")

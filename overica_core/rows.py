@@ -1,0 +1,98 @@
+"""Data as a stream of rows, so that working memory does not grow with n."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from overica_core.common import Array
+from overica_core.errors import InputError
+from overica_core.limits import MAX_CHANNELS, check_limit
+
+# An (n, p) array, memory-mapped or not, or a function that yields its chunks anew on each call.
+Rows = Array | Callable[[], Iterable[Array]]
+
+PILOT_ROWS = 8192
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴/φ: its multiples spread evenly and never repeat
+
+
+def chunks(rows: Rows) -> Iterator[Array]:
+    """The chunks of `rows` as they come, each checked to be a real matrix of the same width."""
+    width = None
+    for chunk in rows() if callable(rows) else [rows]:
+        block = np.asarray(chunk)
+        if block.ndim != 2 or block.dtype.kind not in "biuf":
+            raise InputError(
+                "Data must be a 2-D array of real numbers with one row a sample; got "
+                f"shape {block.shape} of {block.dtype}."
+            )
+        if width not in (None, block.shape[1]):
+            raise InputError(f"A chunk has {block.shape[1]} columns, the first had {width}.")
+        width = block.shape[1]
+        yield block
+
+
+def blocks(rows: Rows, size: int) -> Iterator[Array]:
+    """`rows` cut into blocks of `size` rows, the last shorter, however they were chunked."""
+    held: list[Array] = []
+    count = 0
+    for chunk in chunks(rows):
+        start = 0
+        while count + len(chunk) - start >= size:
+            stop = start + size - count
+            yield np.concatenate([*held, chunk[start:stop]]) if held else chunk[start:stop]
+            held, count, start = [], 0, stop
+        if start < len(chunk):
+            held.append(chunk[start:].copy())  # the source may reuse its buffer
+            count += len(chunk) - start
+    if held:
+        yield np.concatenate(held)
+
+
+def survey(rows: Rows) -> tuple[int, Array]:
+    """Check every row. Return their number and an even sample of at most PILOT_ROWS, as float64."""
+    n, cutoff = 0, np.uint64(2**64 - 1)
+    pilot, keys = np.empty((0, 0)), np.empty(0, np.uint64)
+    for block in blocks(rows, 4 * PILOT_ROWS):
+        if n == 0:
+            check_shape(*block.shape, complete=len(block) < 4 * PILOT_ROWS)
+            pilot = np.empty((0, block.shape[1]))
+        check_finite(block, first_row=n)
+        new_keys = np.arange(n, n + len(block), dtype=np.uint64) * _GOLDEN
+        keys = np.concatenate([keys, new_keys[new_keys <= cutoff]])
+        held = len(pilot)
+        if len(keys) > PILOT_ROWS:
+            cutoff = np.partition(keys, PILOT_ROWS - 1)[PILOT_ROWS - 1]
+        pilot = np.concatenate([pilot[keys[:held] <= cutoff], block[new_keys <= cutoff]])
+        keys = keys[keys <= cutoff]
+        n += len(block)
+    if n == 0:
+        raise InputError("The data has no rows.")
+    return n, pilot
+
+
+def check_shape(n: int, p: int, complete: bool = True) -> None:
+    """Refuse a shape that cannot be fitted. If not `complete`, more than n rows may follow."""
+    if complete and 1 < n < p:
+        raise InputError(
+            f"The data has more columns ({p:,}) than rows ({n:,}). Rows must be samples and "
+            "columns channels: transpose it."
+        )
+    if p == 0:
+        raise InputError("The data has no columns.")
+    check_limit(p, MAX_CHANNELS, "The number of channels", "Pick fewer columns, or transpose.")
+    if complete and n < (needed := max(2 * p, 10)):
+        raise InputError(
+            f"Too few samples: n_samples={n} for {p} channels. At least {needed} rows are needed "
+            "to start, and tens of thousands for a good fit."
+        )
+
+
+def check_finite(block: Array, first_row: int = 0) -> None:
+    finite = np.isfinite(block)
+    if not finite.all():
+        row, column = np.argwhere(~finite)[0]
+        what = "NaN" if np.isnan(block[row, column]) else "infinity"
+        raise InputError(
+            f"The data holds {what} at row {first_row + row}, column {column} (counted from 0). "
+            "Remove that row or fill the cell."
+        )
