@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -55,7 +54,7 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     mean_ : ndarray of shape (p,)
     n_components_ : int
     stability_ : ndarray of shape (k,), or None
-        Each component's mean |cos| with its match in the refits.
+        Each component's median |cos| with its match in the refits.
     spectrum_ : ndarray of shape (m,)
         Step I's singular values, descending. Not saved.
     noise_floor_ : float
@@ -105,8 +104,8 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
             warnings.warn(note, OverICAWarning, stacklevel=2)
         scores = stability(result, self.n_resamples, progress) if self.n_resamples else None
         names = list(getattr(self, "feature_names_in_", []))
-        details = asdict(settings) | {"sources": self.sources, "n_resamples": self.n_resamples}
-        self._adopt(SavedModel(result.model, details, names, scores))
+        details = {"sources": self.sources, "n_resamples": self.n_resamples}
+        self._adopt(SavedModel.of(result, names, scores, **details))
 
         subspace, deflation = result.step_one.subspace, result.deflation
         self.spectrum_, self.noise_floor_ = subspace.spectrum, subspace.noise_floor

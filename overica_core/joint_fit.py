@@ -1,9 +1,9 @@
 """How well k directions explain the second, third and fourth cumulants at once.
 
-    loss(U) = Σᵣ (1/r!)·min_c ‖Tᵣ − Σᵢ cᵢ·uᵢ^⊗r‖²,   r = 2, 3, 4.
+    loss(U) = Σᵣ wᵣ·min_c ‖Tᵣ − Σᵢ cᵢ·uᵢ^⊗r‖²,   r = 2, 3, 4.
 
 The cᵢ solve a k×k system with matrix (UᵀU)^r, elementwise, so the loss is a function of U alone
-and never touches the samples. For nearly Gaussian data, 1/r! is the inverse of Tᵣ's variance.
+and never touches the samples. The weight wᵣ is the inverse of Tᵣ's sampling variance.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,6 @@ from overica_core.cumulants import Cumulants
 from overica_core.symmetric import atom_vectors, outer, to_matrices, to_vectors
 
 ORDERS = (2, 3, 4)
-WEIGHTS = np.array([1 / 2, 1 / 6, 1 / 24])
 RIDGE = 1e-9  # keeps the systems solvable when directions coincide
 
 
@@ -26,40 +25,47 @@ class Evaluation:
     loss: float
     gradient: Array  # (p, k), tangent to the unit sphere
     coefficients: Array  # (3, k): each direction's share of each cumulant
+    sensor_variances: Array
 
 
 class JointFit:
     """The loss for one set of cumulants. U is (p, k), with unit columns in whitened coordinates."""
 
-    def __init__(self, cumulants: Cumulants, sensor_noise: bool = False) -> None:
+    def __init__(
+        self, cumulants: Cumulants, discount_tails: bool = False, sensor_noise: bool = False
+    ) -> None:
         self.cumulants = cumulants
         forward = cumulants.whitening.forward
         # Gaussian noise on a sensor adds to the covariance alone, as a source on that axis would.
         axes = forward[:, forward.any(axis=0) & sensor_noise]
         self.sensors = unit_columns(axes / np.abs(axes).max(axis=0))
+        self.weights = _weights(cumulants, discount_tails and cumulants.n_samples < np.inf)
         squares = [len(forward), np.sum(cumulants.third**2), np.sum(cumulants.fourth**2)]
-        self.total = float(WEIGHTS @ squares)
+        self.total = float(self.weights @ squares)
 
     @property
     def noise_loss(self) -> float:
         """The loss that sampling noise alone would leave, or 0 if it is unknown."""
         noises = self.cumulants.third_noise, self.cumulants.fourth_noise
-        return float(WEIGHTS[1:] @ [0 if noise is None else np.sum(noise**2) for noise in noises])
+        return float(
+            self.weights[1:] @ [0 if noise is None else np.sum(noise**2) for noise in noises]
+        )
 
     def evaluate(self, U: Array) -> Evaluation:
         k = U.shape[1]
-        loss, gradient, coefficients = self.total, np.zeros_like(U), np.empty((3, k))
+        loss, gradient, solutions = self.total, np.zeros_like(U), []
         with_sensors = np.hstack([U, self.sensors])  # T₂ = I, so each is its own contraction
         contractions = [with_sensors, *self._contractions(U)]
         for row, terms in enumerate((with_sensors, U, U)):
             lower, gram = _gram(terms, ORDERS[row])
             overlaps = np.einsum("ij,ij->j", terms, contractions[row])
             c = dposv(gram, overlaps)[1]
-            loss -= WEIGHTS[row] * (overlaps @ c)
+            loss -= self.weights[row] * (overlaps @ c)
             residual = contractions[row][:, :k] - (terms * c) @ lower[:, :k]
-            gradient -= 2 * ORDERS[row] * WEIGHTS[row] * c[:k] * residual
-            coefficients[row] = c[:k]
-        return Evaluation(loss, gradient - U * np.einsum("ij,ij->j", U, gradient), coefficients)
+            gradient -= 2 * ORDERS[row] * self.weights[row] * c[:k] * residual
+            solutions.append(c)
+        gradient -= U * np.einsum("ij,ij->j", U, gradient)
+        return Evaluation(loss, gradient, np.array([c[:k] for c in solutions]), solutions[0][k:])
 
     def usefulness(self, U: Array) -> Array:
         """How much the loss would rise without each direction, the others held still."""
@@ -68,7 +74,7 @@ class JointFit:
         coefficients[0] = coefficients[0].clip(min=0)  # no source has a negative variance
         terms = np.hstack([U, self.sensors]), U, U
         grams = [_gram(columns, order)[1] for columns, order in zip(terms, ORDERS, strict=True)]
-        return np.asarray(WEIGHTS @ (coefficients**2 / [np.diag(inv(G))[:k] for G in grams]))
+        return np.asarray(self.weights @ (coefficients**2 / [np.diag(inv(G))[:k] for G in grams]))
 
     def best_splits(self, U: Array, count: int) -> Array:
         """Partners for the `count` directions that look most like two sources merged into one.
@@ -80,7 +86,7 @@ class JointFit:
         c, atoms, cosines = self.evaluate(U).coefficients, atom_vectors(U), U.T @ U
         slices = [to_vectors(np.eye(p)), U.T @ self.cumulants.third, atoms @ self.cumulants.fourth]
         H = sum(
-            WEIGHTS[i] * r * (r - 1) * c[i, :, None] * (slices[i] - cosines**i * c[i] @ atoms)
+            self.weights[i] * r * (r - 1) * c[i, :, None] * (slices[i] - cosines**i * c[i] @ atoms)
             for i, r in enumerate(ORDERS)
         )
         tangent = np.eye(p) - outer(U.T)
@@ -98,8 +104,8 @@ class JointFit:
             third -= (U * skew) @ cosines**2
             fourth -= (U * kurt) @ (cosines**2 * cosines)
             a, b = np.einsum("ij,ij->j", third, V), np.einsum("ij,ij->j", fourth, V)
-            gains = WEIGHTS[1] * a**2 + WEIGHTS[2] * b**2
-            ascent = 3 * WEIGHTS[1] * a * third + 4 * WEIGHTS[2] * b * fourth
+            gains = self.weights[1] * a**2 + self.weights[2] * b**2
+            ascent = 3 * self.weights[1] * a * third + 4 * self.weights[2] * b * fourth
             V = unit_columns(V + ascent / (gains + 1e-100))
         V = V[:, np.argsort(-gains)]
         return V[:, first_of_twins(V, 0.9)][:, :count]
@@ -109,6 +115,17 @@ class JointFit:
         atoms = atom_vectors(U)
         slices = to_matrices(atoms @ self.cumulants.fourth)
         return self.cumulants.third @ atoms.T, (slices @ U.T[:, :, None])[:, :, 0].T
+
+
+def _weights(cumulants: Cumulants, discount_tails: bool) -> Array:
+    """1/r! for Gaussian data. Heavy tails make the higher orders noisier, and so lighter.
+
+    Take ‖z‖² as log-normal in scale. If E‖z‖⁴ is ρ times the Gaussian's, then E‖z‖⁶ is ρ³ and
+    E‖z‖⁸ is ρ⁶ times. Without this, one spiky signal such as a heartbeat claims every component.
+    """
+    p = cumulants.whitening.rank
+    rho = max(1 + np.trace(cumulants.fourth) / (p * (p + 2)), 1) if discount_tails else 1
+    return np.asarray(1 / np.array([2, 6 * rho**2, 24 * rho**5]))
 
 
 def first_of_twins(U: Array, cosine: float) -> Array:

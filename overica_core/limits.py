@@ -10,6 +10,7 @@ MAX_FILE_BYTES = 2**30  # of a file that is read whole; a .npy file is mapped, a
 MAX_UNPACKED_BYTES = 2**31
 MAX_PIXELS = 64_000_000
 MAX_PATCH = 16
+MAX_SOUND_SAMPLES = 150_000_000  # over all channels and sources
 
 
 def check_limit(amount: float, limit: float, what: str, remedy: str) -> None:

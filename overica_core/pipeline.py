@@ -18,7 +18,7 @@ from overica_core.model import Model, describe
 from overica_core.moments import Moments, measure
 from overica_core.refinement import refine
 from overica_core.rows import Rows
-from overica_core.settings import Settings, check_components
+from overica_core.settings import Settings, check_components, check_span
 from overica_core.subspace import Subspace, from_cumulants
 
 # Samples, their stored moments, or the exact cumulants of the population case.
@@ -111,8 +111,7 @@ def run_step_one(data: Data, settings: Settings, progress: Progress = silent) ->
         if isinstance(data, Moments | Cumulants):
             raise InputError("Generalized covariances need the samples, not only their moments.")
         s = settings.n_gencovs or 10 * k
-        if s < k:
-            raise InputError(f"s={s} matrices cannot span k={k} atoms. Raise s to about {10 * k}.")
+        check_span(s, k)
         rng = np.random.default_rng([settings.seed, 1])
         if settings.subspace == "gencov":
             subspace = from_gencovs(data, moments, cumulants, s, rng, progress)
@@ -135,7 +134,9 @@ def run_step_two(step_one: StepOne, settings: Settings, progress: Progress = sil
     model = sdp_model = describe(cumulants, directions)
     solved = perf_counter()
     if settings.refine:
-        model = describe(cumulants, refine(cumulants, directions, rng, progress))
+        model = describe(
+            cumulants, refine(cumulants, directions, rng, settings.model_noise, progress)
+        )
     seconds = solved - started, perf_counter() - solved
     return Result(settings, step_one, deflation, sdp_model, model, *seconds)
 

@@ -5,7 +5,7 @@ from scipy.optimize import minimize
 
 from overica_core.common import Array, Progress, silent, unit_columns
 from overica_core.cumulants import Cumulants
-from overica_core.joint_fit import ORDERS, WEIGHTS, JointFit, first_of_twins
+from overica_core.joint_fit import ORDERS, JointFit, first_of_twins
 
 STAGE = "Refining"
 MAX_SWAPS = 60
@@ -16,22 +16,33 @@ SOLVED = 1e-8  # of the cumulants' own size
 
 
 def refine(
-    cumulants: Cumulants, start: Array, rng: np.random.Generator, progress: Progress = silent
+    cumulants: Cumulants,
+    start: Array,
+    rng: np.random.Generator,
+    model_noise: bool = True,
+    progress: Progress = silent,
 ) -> Array:
-    """Improve whitened unit directions (p, k). The samples are not needed."""
+    """Improve whitened unit directions (p, k). The samples are not needed.
+
+    With `model_noise`, heavy tails are discounted, and Gaussian sensor noise is allowed for.
+    """
     progress(STAGE, 0.0)
-    k, fit = start.shape[1], JointFit(cumulants)
+    k, fit = start.shape[1], JointFit(cumulants, discount_tails=model_noise)
     U = start[:, first_of_twins(start, 0.995)]
     while U.shape[1] < k:
         U = np.hstack([U, fit.best_terms(U, k - U.shape[1], rng)])
     U, loss = _swap(fit, *descend(fit, U), rng, progress)
+    if not model_noise:
+        return U
 
     # Modelling sensor noise costs a little accuracy, so it must first prove itself: by chance
-    # alone, each of its variances would save about 1/n.
-    noisy = JointFit(cumulants, sensor_noise=True)
+    # alone, each of its variances would save about 1/n. If they come out negative, they are
+    # patching some other flaw of the model.
+    noisy = JointFit(cumulants, discount_tails=True, sensor_noise=True)
     chance = 4 * noisy.sensors.shape[1] / cumulants.n_samples + SOLVED * fit.total
     trial, trial_loss = descend(noisy, U, iterations=8)
-    if trial_loss < loss - chance:
+    variances = noisy.evaluate(trial).sensor_variances
+    if trial_loss < loss - chance and variances.min() > -0.1 * variances.mean():
         U, _ = _swap(noisy, *descend(noisy, trial), rng, progress)
     return U
 
@@ -50,7 +61,7 @@ def descend(fit: JointFit, U: Array, iterations: int = 300) -> tuple[Array, floa
         return np.log(loss / first_loss), (at.gradient / (norms * loss)).ravel()
 
     # Only a column's direction matters, so its length can precondition its steps.
-    curvature = (2 * WEIGHTS * ORDERS) @ first.coefficients**2
+    curvature = (2 * fit.weights * ORDERS) @ first.coefficients**2
     lengths = np.sqrt(curvature.clip(*np.median(curvature) * np.array([0.2, 100])) / first_loss)
     options = {"maxiter": iterations, "ftol": 1e-5, "gtol": 0, "maxcor": 6}
     found = minimize(objective, (U * lengths).ravel(), jac=True, method="L-BFGS-B", options=options)

@@ -48,8 +48,8 @@ def blocks(rows: Rows, size: int) -> Iterator[Array]:
         yield np.concatenate(held)
 
 
-def survey(rows: Rows) -> tuple[int, Array]:
-    """Check every row. Return their number and an even sample of at most PILOT_ROWS, as float64."""
+def survey(rows: Rows, size: int = PILOT_ROWS) -> tuple[int, Array]:
+    """Check every row. Return their number and an even sample of at most `size`, as float64."""
     n, cutoff = 0, np.uint64(2**64 - 1)
     pilot, keys = np.empty((0, 0)), np.empty(0, np.uint64)
     for block in blocks(rows, 4 * PILOT_ROWS):
@@ -60,8 +60,8 @@ def survey(rows: Rows) -> tuple[int, Array]:
         new_keys = np.arange(n, n + len(block), dtype=np.uint64) * _GOLDEN
         keys = np.concatenate([keys, new_keys[new_keys <= cutoff]])
         held = len(pilot)
-        if len(keys) > PILOT_ROWS:
-            cutoff = np.partition(keys, PILOT_ROWS - 1)[PILOT_ROWS - 1]
+        if len(keys) > size:
+            cutoff = np.partition(keys, size - 1)[size - 1]
         pilot = np.concatenate([pilot[keys[:held] <= cutoff], block[new_keys <= cutoff]])
         keys = keys[keys <= cutoff]
         n += len(block)
@@ -80,7 +80,12 @@ def check_shape(n: int, p: int, complete: bool = True) -> None:
     if p == 0:
         raise InputError("The data has no columns.")
     check_limit(p, MAX_CHANNELS, "The number of channels", "Pick fewer columns, or transpose.")
-    if complete and n < (needed := max(2 * p, 10)):
+    if complete:
+        check_enough(n, p)
+
+
+def check_enough(n: int, p: int) -> None:
+    if n < (needed := max(2 * p, 10)):
         raise InputError(
             f"Too few samples: n_samples={n} for {p} channels. At least {needed} rows are needed "
             "to start, and tens of thousands for a good fit."

@@ -29,6 +29,7 @@ class Settings:
     steps: int = 6  # of FISTA in a round
     rounds: int = 40  # of majorization-minimization, at most
     refine: bool = True
+    model_noise: bool = True  # in refinement: discount heavy tails, allow for sensor noise
     drop_glitches: bool = True
     seed: int = 0
 
@@ -39,6 +40,8 @@ class Settings:
         if self.n_gencovs is not None:
             check_count("n_gencovs", self.n_gencovs)
             check_limit(self.n_gencovs, MAX_GENCOVS, "s", "About 10·k is enough.")
+            if self.n_components != "auto":
+                check_span(self.n_gencovs, self.n_components)
         check_choice("subspace", self.subspace, SUBSPACES)
         check_choice("solver", self.solver, SOLVERS)
         check_choice("deflation", self.deflation, DEFLATIONS)
@@ -75,6 +78,11 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
 def check_count(name: str, value: object, least: int = 1) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, got {value!r}.")
+
+
+def check_span(s: int, k: int) -> None:
+    if s < k:
+        raise InputError(f"s={s} matrices cannot span k={k} atoms. Raise s to about {10 * k}.")
 
 
 def check_components(k: int, p: int) -> None:

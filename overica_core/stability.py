@@ -15,19 +15,19 @@ STABLE = 0.98  # on planted mixtures, the score that best tells recovered from m
 
 
 def stability(result: Result, resamples: int = 8, progress: Progress = silent) -> Array:
-    """(k,): each component's mean |cos| with its match in refits on resampled data.
+    """(k,): each component's median |cos| with its match in refits on resampled data.
 
     Each refit starts from nothing, on a bootstrap sample of the groups of rows whose moments
     Step I kept. So the data is not read again, and neighbouring rows stay together.
     """
     check_count("The number of resamples", resamples)
-    moments = result.step_one.moments
+    moments, whole = result.step_one.moments, result.step_one.cumulants
     if moments is None or len(moments.sums) == 1:
         raise InputError("Stability needs samples to resample, and this fit kept none.")
     groups = np.flatnonzero(moments.sums[:, -1])
     rng = np.random.default_rng([result.settings.seed, 3])
     # Angles are taken between standardized channels, so the score does not depend on units.
-    spread = np.abs(result.model.mixing * result.model.scales).max(axis=1, keepdims=True)
+    spread = np.abs(np.hypot.reduce(whole.whitening.backward, axis=1))[:, None]
     spread = np.where(spread > 0, spread, 1)
     cosines = []
     for index in range(resamples):
@@ -36,7 +36,16 @@ def stability(result: Result, resamples: int = 8, progress: Progress = silent) -
         settings = replace(
             result.settings, n_components=result.step_one.k, seed=int(rng.integers(2**31))
         )
-        step_one = run_step_one(from_moments(moments, weights), settings)
+        # A resample has no halves to compare, so it borrows the whole's noise level.
+        cumulants = replace(
+            from_moments(moments, weights),
+            third_noise=whole.third_noise,
+            fourth_noise=whole.fourth_noise,
+        )
+        if cumulants.third.shape != whole.third.shape:  # it missed all that some channel does
+            cosines.append(np.zeros(result.step_one.k))
+            continue
+        step_one = run_step_one(cumulants, settings)
         refit = run_step_two(step_one, settings).mixing
         cosines.append(match(result.mixing / spread, refit / spread).cosines)
-    return np.asarray(np.mean(cosines, axis=0))
+    return np.asarray(np.median(cosines, axis=0))

@@ -10,8 +10,10 @@ from numpy.random import Generator
 from overica_core.common import Array, unit_columns
 from overica_core.cumulants import Cumulants, from_model
 from overica_core.errors import InputError
+from overica_core.limits import MAX_CHANNELS, check_limit
 from overica_core.metrics import coherence
-from overica_core.settings import check_choice, check_components
+from overica_core.rows import check_enough
+from overica_core.settings import check_choice, check_components, check_count
 from overica_core.symmetric import atom_vectors
 
 MIXING_KINDS = ("normal", "pruned", "sparse")
@@ -78,6 +80,13 @@ class Problem:
     def __post_init__(self) -> None:
         check_components(self.k, self.p)
         check_choice("mixing_kind", self.mixing_kind, MIXING_KINDS)
+        check_count("The seed", self.seed, least=0)
+        check_limit(self.p, MAX_CHANNELS, "p", "Use fewer sensors.")
+        if self.n is not None:
+            check_count("n", self.n)
+            check_enough(self.n, self.p)
+        if self.snr_db is not None and not abs(self.snr_db) <= 200:
+            raise InputError(f"The noise must be from -200 to 200 dB, got {self.snr_db}.")
         if not self.sources:
             raise InputError(f"Choose at least one source from {', '.join(DISTRIBUTIONS)}.")
         for name in self.sources:

@@ -7,6 +7,7 @@ from typing import Any
 
 from overica_core import pipeline
 from overica_core.common import Progress, silent
+from overica_core.errors import InputError
 from overica_core.experiments.runner import Row, Study, grid
 from overica_core.metrics import match
 from overica_core.pipeline import StepOne
@@ -15,6 +16,7 @@ from overica_core.synthetic import Problem
 
 # What can be swept, by its name in the app and on the command line.
 AXES = {"mu": "mu", "n": "n", "k": "k", "s": "n_gencovs", "noise": "snr_db"}
+UNBOUNDED = {"n": ("inf", "∞"), "s": ("auto",), "noise": ("none",)}  # the words for None
 OUTPUTS = ("sdp_a_error", "sdp_recovered", "a_error", "recovered", "sdp_seconds", "seconds")
 _PROBLEM = [field.name for field in fields(Problem)]
 
@@ -44,13 +46,29 @@ class Setup:
         return Setup.of(**self.values() | values)
 
 
+def parse_values(axis: str, words: Sequence[str]) -> list[Any]:
+    """The distinct values of a swept parameter, from what a person typed."""
+    check_choice("The swept parameter", axis, AXES)
+    values = []
+    for word in words:
+        try:
+            number = None if word.lower() in UNBOUNDED.get(axis, ()) else float(word)
+            if number is not None and axis in ("n", "k", "s"):
+                values.append(int(number) if number.is_integer() else int(word))
+            else:
+                values.append(number)
+        except ValueError as error:
+            raise InputError(f"{word!r} is not a value of {axis}.") from error
+    if not values:
+        raise InputError(f"Give at least one value of {axis}.")
+    return list(dict.fromkeys(values))
+
+
 def sweep(
     base: Setup, axes: Mapping[str, Sequence[Any]], deflations: Sequence[str], seeds: int
 ) -> Study:
     """A trial for every combination. An impossible one is refused before any of them runs."""
     check_count("The number of seeds", seeds)
-    for name in axes:
-        check_choice("The swept parameter", name, AXES)
     if "s" in axes and base.settings.subspace != "published":
         base = base.changed(subspace="gencov")  # the cumulant has no s
     points = grid(

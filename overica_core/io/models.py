@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
@@ -12,6 +13,7 @@ from overica_core.errors import InputError
 from overica_core.io.arrays import read_npz
 from overica_core.io.files import File
 from overica_core.model import Model
+from overica_core.pipeline import Result
 
 FORMAT_VERSION = 1
 
@@ -22,6 +24,18 @@ class SavedModel:
     settings: dict[str, Any]  # anything that JSON can hold
     channels: list[str] = field(default_factory=list)  # empty if the columns had no names
     stability: Array | None = None
+
+    @classmethod
+    def of(
+        cls,
+        result: Result,
+        channels: Sequence[str] = (),
+        stability: Array | None = None,
+        **details: Any,
+    ) -> "SavedModel":
+        n_samples = result.step_one.cumulants.n_samples
+        settings = asdict(result.settings) | {"n_samples": n_samples} | details
+        return cls(result.model, settings, list(channels), stability)
 
 
 def model_bytes(saved: SavedModel) -> bytes:

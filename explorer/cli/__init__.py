@@ -1,0 +1,1 @@
+"""The `overica` command, one module a subcommand."""

@@ -1,0 +1,50 @@
+"""`overica images`."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from explorer.cli import shared
+from overica_core import InputError, pipeline
+from overica_core.io.atomic import check_outputs, write_atomically
+from overica_core.io.download import CIFAR_10, download
+from overica_core.io.images import files_at, grey_images, png_bytes
+from overica_core.io.models import SavedModel, model_bytes
+from overica_core.settings import check_components, check_count
+from overica_core.vision.patches import contact_sheet, patch_rows, patch_settings
+
+
+def register(commands: Any) -> None:
+    parser = shared.add_command(commands, "images", run)
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "path", type=Path, nargs="?", help="a CIFAR-10 batch or .tar.gz, an image, or a folder"
+    )
+    source.add_argument("--download", action="store_true", help="fetch CIFAR-10 (170 MB) once")
+    parser.add_argument("-k", type=int, default=150, help="components (default: 150)")
+    parser.add_argument("--patch", type=int, default=7, help="side in pixels (default: 7)")
+    parser.add_argument("--limit", type=int, metavar="N_IMAGES", help="use only the first images")
+    shared.add_output(parser, "components.npz", "the model; a PNG is written beside it")
+    shared.add_solver_options(parser)
+
+
+def run(args: Namespace) -> None:
+    """Find the components of greyscale image patches."""
+    settings = patch_settings(args.k, args.mu, args.deflation, args.seed)
+    rows = patch_rows(lambda: grey_images(files, args.limit), args.patch)
+    check_components(args.k, args.patch**2)
+    if args.limit is not None:
+        check_count("--limit", args.limit)
+    if not args.output.name:
+        raise InputError(f"The output {args.output} is a folder. Name a file.")
+    picture = args.output.with_suffix(".png")
+    with shared.progress_bar() as progress:
+        files = files_at(download(CIFAR_10, progress) if args.download else args.path)
+        inputs = [file.content for file in files if isinstance(file.content, Path)]
+        check_outputs([args.output, picture], inputs)
+        result = pipeline.fit(rows, settings, progress)
+    write_atomically(args.output, model_bytes(SavedModel.of(result, patch=args.patch)))
+    write_atomically(picture, png_bytes(contact_sheet(result.mixing), zoom=8))
+    shared.report(f"Warning: {note}" for note in result.notes)
+    n = result.step_one.cumulants.n_samples
+    print(f"Fitted {args.k} components to {n:,} patches: {args.output}, {picture}")

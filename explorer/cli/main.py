@@ -1,0 +1,29 @@
+"""The entry point. Every failure that the user can mend ends as one line, not a traceback."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from explorer.cli import explore, fit, images, separate, studies
+from overica_core import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="overica", description="Overcomplete ICA: more sources than sensors."
+    )
+    parser.add_argument("--version", action="version", version=version("overica-explorer"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (explore, fit, images, separate, studies):
+        module.register(commands)
+    args = parser.parse_args(argv)
+    try:
+        args.run(args)
+    except (InputError, OSError, MemoryError) as error:
+        print(f"overica: {error or 'Out of memory. Use less data.'}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("overica: Interrupted.", file=sys.stderr)
+        return 130
+    return 0

@@ -1,0 +1,73 @@
+"""Options and terminal output that the subcommands share."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from overica_core.common import Progress
+from overica_core.settings import DEFLATIONS, Settings
+
+Parser = argparse.ArgumentParser
+
+
+def add_command(commands: Any, name: str, run: Callable[[argparse.Namespace], None]) -> Parser:
+    """A subcommand, described by the docstring of the function that runs it."""
+    parser: Parser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_output(parser: Parser, example: str, description: str) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar=example, help=description
+    )
+
+
+def add_seed(parser: Parser) -> None:
+    parser.add_argument("--seed", type=int, default=0, help="of all random choices (default: 0)")
+
+
+def add_solver_options(parser: Parser) -> None:
+    parser.add_argument("--mu", type=float, default=Settings.mu, help="μ (default: %(default)s)")
+    parser.add_argument("--deflation", choices=DEFLATIONS, default=Settings.deflation)
+    add_seed(parser)
+
+
+def report(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(note, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """One bar on standard error, which starts again at each stage. A quick job shows none."""
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    interval = 0.2 if sys.stderr.isatty() else 5.0  # a log needs fewer lines than a terminal
+    bars: dict[str, Any] = {}
+
+    def close() -> None:
+        while bars:
+            bars.popitem()[1].close()
+
+    def progress(stage: str, share: float) -> None:
+        if stage not in bars:
+            close()
+            bars[stage] = tqdm(
+                desc=stage,
+                total=1000,
+                bar_format=layout,
+                delay=0.5,
+                mininterval=interval,
+                leave=False,
+            )
+        bars[stage].update(round(1000 * share) - bars[stage].n)
+
+    try:
+        yield progress
+    finally:
+        close()

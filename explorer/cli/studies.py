@@ -1,0 +1,83 @@
+"""`overica experiment` and `overica sweep`."""
+
+from argparse import Namespace
+from typing import Any
+
+from explorer.cli import shared
+from overica_core import InputError
+from overica_core.experiments import runner
+from overica_core.experiments.paper import EXPERIMENTS, experiment
+from overica_core.experiments.sweep import AXES, Setup, parse_values, sweep
+from overica_core.io.atomic import check_outputs
+from overica_core.settings import DEFLATIONS, SOLVERS, SUBSPACES, Settings, check_count
+from overica_core.synthetic import DISTRIBUTIONS, MIXING_KINDS, Problem
+
+
+def register(commands: Any) -> None:
+    paper = shared.add_command(commands, "experiment", run_experiment)
+    paper.add_argument("name", choices=EXPERIMENTS)
+    paper.add_argument("--quick", action="store_true", help="a tiny version, in seconds")
+
+    own = shared.add_command(commands, "sweep", run_sweep)
+    add = own.add_argument
+    add(
+        "--vary",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help=f"one of {', '.join(AXES)}, then its values; may be repeated",
+    )
+    add("--seeds", type=int, default=3, help="mixtures at each setting (default: 3)")
+    add("--deflation", nargs="+", choices=DEFLATIONS, default=[Settings.deflation])
+    add("-p", type=int, default=Problem.p, help="sensors")
+    add("-k", type=int, default=Problem.k, help="sources")
+    add("-n", default=str(Problem.n), help="samples, or inf")
+    add("-s", default="auto", help="generalized covariances")
+    add("--sources", nargs="+", choices=DISTRIBUTIONS, default=Problem.sources)
+    add("--mixing", choices=MIXING_KINDS, default=Problem.mixing_kind)
+    add("--noise", default="none", help="signal-to-noise ratio at the sensors, in dB")
+    add("--subspace", choices=SUBSPACES, default=Settings.subspace)
+    add("--solver", choices=SOLVERS, default=Settings.solver)
+    add("--mu", default=str(Settings.mu), help="μ")
+    add("--steps", type=int, default=Settings.steps, help="of FISTA in a round")
+    add("--rounds", type=int, default=Settings.rounds, help="at most")
+    shared.add_seed(own)
+
+    for parser in (paper, own):
+        shared.add_output(parser, "rows.csv", "one row a trial; an unfinished file is resumed")
+        parser.add_argument("--jobs", type=int, default=1, help="processes to run trials in")
+
+
+def run_experiment(args: Namespace) -> None:
+    """Repeat one of the paper's experiments."""
+    _run(experiment(args.name, "quick" if args.quick else "full"), args)
+
+
+def run_sweep(args: Namespace) -> None:
+    """Score settings on planted mixtures, at any size."""
+    axes = {name: parse_values(name, values) for name, *values in args.vary}
+    if len(axes) < len(args.vary):
+        raise InputError("Each parameter can be varied only once.")
+    same = "p", "subspace", "solver", "steps", "rounds", "seed"
+    base = Setup.of(
+        **{name: getattr(args, name) for name in same},
+        **{AXES[name]: parse_values(name, [str(getattr(args, name))])[0] for name in AXES},
+        sources=tuple(args.sources),
+        mixing_kind=args.mixing,
+        deflation=args.deflation[0],
+    )
+    _run(sweep(base, axes, args.deflation, args.seeds), args)
+
+
+def _run(study: runner.Study, args: Namespace) -> None:
+    check_count("--jobs", args.jobs)
+    check_outputs([args.output], [])
+    try:
+        with shared.progress_bar() as progress:
+            for done, _ in enumerate(runner.run(study, args.output, args.jobs), start=1):
+                progress("Trials", done / len(study.trials))
+    except KeyboardInterrupt:
+        shared.report([f"Finished trials are in {args.output}. Run the command again to resume."])
+        raise
+    print(f"{len(study.trials):,} trials are in {args.output}")

@@ -1,0 +1,1 @@
+"""Results as Plotly figures. Nothing here knows of Streamlit."""

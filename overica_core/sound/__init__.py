@@ -1,0 +1,1 @@
+"""The cocktail party: more sounds than microphones."""

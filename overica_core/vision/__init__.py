@@ -1,0 +1,1 @@
+"""Components of image patches."""
