@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -12,6 +13,7 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from overica_core import pipeline
 from overica_core.common import Array, Progress, silent
+from overica_core.cumulants import Cumulants
 from overica_core.errors import InputError, OverICAWarning
 from overica_core.fista import Trace
 from overica_core.io.atomic import write_atomically
@@ -46,6 +48,12 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         Whether to leave out rows that lie far outside the rest. A warning counts them.
     n_resamples : int
         If positive, how many refits on resampled data give `stability_`.
+    n_gencovs : int or None
+        s, the number of generalized covariances. None is 10·k.
+    solver : "fista" or "exact"
+        The relaxation, or the exact program, which needs `deflation="clustering"`.
+    steps, rounds : int
+        FISTA steps in a round, and the most rounds of majorization-minimization in a solve.
 
     Attributes
     ----------
@@ -77,6 +85,10 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         sources: str = "auto",
         drop_glitches: bool = True,
         n_resamples: int = 0,
+        n_gencovs: int | None = None,
+        solver: str = "fista",
+        steps: int = 6,
+        rounds: int = 40,
     ) -> None:
         self.n_components = n_components
         self.subspace = subspace
@@ -87,6 +99,10 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         self.sources = sources
         self.drop_glitches = drop_glitches
         self.n_resamples = n_resamples
+        self.n_gencovs = n_gencovs
+        self.solver = solver
+        self.steps = steps
+        self.rounds = rounds
 
     def fit(self, X: Any, y: None = None, *, progress: Progress = silent) -> Self:
         """Fit to X, of shape (n_samples, n_features).
@@ -97,15 +113,16 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         """
         check_choice("sources", self.sources, METHODS)
         check_count("n_resamples", self.n_resamples, least=0)
-        shared = {name: getattr(self, name) for name in _SETTINGS}
+        names = {field.name for field in fields(Settings)}
+        shared = {name: value for name, value in self.get_params().items() if name in names}
         settings = Settings(**shared, seed=seed_from(self.random_state))
         result = pipeline.fit(self._rows(X), settings, progress)
         for note in result.notes:
             warnings.warn(note, OverICAWarning, stacklevel=2)
         scores = stability(result, self.n_resamples, progress) if self.n_resamples else None
-        names = list(getattr(self, "feature_names_in_", []))
+        channels = list(getattr(self, "feature_names_in_", []))
         details = {"sources": self.sources, "n_resamples": self.n_resamples}
-        self._adopt(SavedModel.of(result, names, scores, **details))
+        self._adopt(SavedModel.of(result, channels, scores, **details))
 
         subspace, deflation = result.step_one.subspace, result.deflation
         self.spectrum_, self.noise_floor_ = subspace.spectrum, subspace.noise_floor
@@ -135,6 +152,8 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         """Replay the FISTA solve behind one of Step II's atoms, counted in the order found."""
         check_is_fitted(self, "_solves", msg="A trace needs a model fitted in this process.")
         deflation, settings = self._solves
+        if settings.solver == "exact":
+            raise InputError("The exact program has no iterates to trace. Use solver='fista'.")
         if not 0 <= atom < len(deflation.atoms):
             raise InputError(f"atom must be from 0 to {len(deflation.atoms) - 1}, got {atom}.")
         return deflation.replay(deflation.atoms[atom].solve, settings)
@@ -163,7 +182,9 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         if saved.channels:
             self.feature_names_in_ = np.array(saved.channels, dtype=object)
 
-    def _rows(self, X: Any) -> Rows:
+    def _rows(self, X: Any) -> pipeline.Data:
+        if isinstance(X, Cumulants):  # a planted problem's population case
+            return X
         if isinstance(X, Iterator):
             raise InputError(
                 "A generator can be read only once, and the fit reads the data twice. "
@@ -180,6 +201,3 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         if np.ma.is_masked(X):
             X = X.astype(float).filled(np.nan)  # a masked cell is reported, not read
         return np.asarray(validate_data(self, X, reset=reset, ensure_all_finite=False))
-
-
-_SETTINGS = ("n_components", "subspace", "deflation", "mu", "refine", "drop_glitches")

@@ -30,6 +30,21 @@ class Trace:
     gaps: Array  # (T,): an upper bound on f(B) − min f
     rounds: Array  # (T,): the round that each iterate belongs to, from 0
 
+    @property
+    def restarts(self) -> Array:
+        """The steps after which G was replaced and the momentum reset."""
+        return np.flatnonzero(np.diff(self.rounds))
+
+    @property
+    def eigenvalues(self) -> Array:
+        """(T, p), descending."""
+        return np.linalg.eigvalsh(self.iterates)[:, ::-1]
+
+    def cosines(self, directions: Array) -> Array:
+        """(T, k): the cosine between each iterate and the atom of each unit column."""
+        overlaps = np.sum(self.iterates @ directions * directions, axis=1)
+        return np.asarray(overlaps / np.linalg.norm(self.iterates, axis=(1, 2))[:, None])
+
 
 def fista(
     basis: Array, objectives: Array, start: Array, mu: float, steps: int, accelerate: bool = True

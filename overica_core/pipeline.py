@@ -40,6 +40,10 @@ class StepOne:
         """Components in the data's coordinates, as unit directions in the subspace's."""
         return unit_columns(self.cumulants.whitening.forward @ mixing if self.whitened else mixing)
 
+    def to_data(self, directions: Array) -> Array:
+        """The inverse of `to_subspace`, up to scale."""
+        return self.cumulants.whitening.backward @ directions if self.whitened else directions
+
 
 @dataclass(frozen=True)
 class Result:

@@ -1,8 +1,11 @@
 """Vary one or two parameters around a planted problem, over deflation strategies and seeds."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
 from functools import lru_cache
+from operator import itemgetter
+from statistics import median
 from typing import Any
 
 from overica_core import pipeline
@@ -77,6 +80,15 @@ def sweep(
         deflation=deflations,
     )
     return Study(_score, [base.changed(**point).values() for point in points], OUTPUTS)
+
+
+def rank_settings(rows: Sequence[Row], score: str, seed: int) -> dict[Setup, float]:
+    """Each setting of a sweep, at `seed`, with its median score over the seeds, lowest first."""
+    scores = defaultdict(list)
+    for row in rows:
+        values = {name: value for name, value in row.items() if name not in OUTPUTS}
+        scores[Setup.of(**values | {"seed": seed})].append(row[score])
+    return dict(sorted(((setup, median(s)) for setup, s in scores.items()), key=itemgetter(1)))
 
 
 def observe(problem: Problem, settings: Settings, progress: Progress = silent) -> StepOne:

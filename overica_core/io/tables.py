@@ -16,11 +16,11 @@ from overica_core.io.encodings import decode
 from overica_core.io.files import File
 from overica_core.io.grid import Grid
 from overica_core.io.spreadsheets import read_xlsx
+from overica_core.limits import MAX_CHANNELS
 from overica_core.rows import blocks, check_shape
 
 __all__ = ["Table", "read_table"]
 
-SUFFIXES = ("csv", "tsv", "txt", "dat", "xlsx", "npy", "npz", "mat", "wav")
 _CLOCK = re.compile(
     r"(time|timestamp|date|datetime|index|idx|id|sample|frame|row|seconds|zeit|unnamed: 0)"
     r"([ _]?[(\[].*|[ _](s|ms|sec|id|no|number))?",
@@ -32,7 +32,6 @@ _CLOCK = re.compile(
 class Table:
     values: Array  # (n, p)
     names: list[str]  # of the p columns in use
-    available: list[str]  # every column of numbers, in use or not
     notes: list[str]  # what was understood, and what was left out
 
 
@@ -92,13 +91,8 @@ def read_grid(
 
 def select(grid: Grid, columns: Sequence[str | int] | None, transpose: bool = False) -> Table:
     """Choose the columns, then keep the rows that are complete in them."""
-    grid = _transposed(grid) if transpose else grid
+    grid, names, numeric = _oriented(grid, transpose)
     n, width = grid.values.shape
-    if width > n + 1 or width > 2**14:  # before anything is done column by column
-        check_shape(n, width)
-    names = _unique_names(grid.names or [""] * width)
-    filled = np.any([~np.isnan(b).all(axis=0) for b in blocks(grid.values, 2**16)], axis=0)
-    numeric = np.flatnonzero(filled).tolist()
     if columns is None:
         chosen = [j for j in numeric if not _is_clock(names[j], grid.values[:, j])]
     else:
@@ -110,7 +104,7 @@ def select(grid: Grid, columns: Sequence[str | int] | None, transpose: bool = Fa
         )
     left_out = {
         "text": list(grid.text),
-        "empty": [j for j in range(width) if not (filled[j] or j in grid.text) and _named(grid, j)],
+        "empty": [j for j in range(width) if j not in {*numeric, *grid.text} and _named(grid, j)],
         "time or index": [j for j in numeric if j not in chosen and columns is None],
     }
     notes = grid.notes + [
@@ -133,7 +127,23 @@ def select(grid: Grid, columns: Sequence[str | int] | None, transpose: bool = Fa
         values = values[complete]
     if not len(values):
         raise InputError("Every row has a missing cell. Leave out the columns that have gaps.")
-    return Table(values, [names[j] for j in chosen], [names[j] for j in numeric], notes)
+    return Table(values, [names[j] for j in chosen], notes)
+
+
+def numeric_names(grid: Grid, transpose: bool = False) -> list[str]:
+    """Every column that `select` could use."""
+    _, names, numeric = _oriented(grid, transpose)
+    return [names[j] for j in numeric]
+
+
+def _oriented(grid: Grid, transpose: bool) -> tuple[Grid, list[str], list[int]]:
+    """The grid with one column a channel, a name for each, and those that hold numbers."""
+    grid = _transposed(grid) if transpose else grid
+    n, width = grid.values.shape
+    if width > min(n + 1, 4 * MAX_CHANNELS):  # before anything is done column by column
+        check_shape(n, width)
+    filled = np.any([~np.isnan(b).all(axis=0) for b in blocks(grid.values, 2**16)], axis=0)
+    return grid, _unique_names(grid.names or [""] * width), np.flatnonzero(filled).tolist()
 
 
 def _transposed(grid: Grid) -> Grid:

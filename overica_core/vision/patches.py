@@ -36,6 +36,11 @@ def patch_rows(images: Callable[[], Iterable[Array]], size: int) -> Callable[[],
     return chunks
 
 
+def count_patches(stacks: Iterable[Array], size: int) -> int:
+    shapes = (stack.shape for stack in stacks)
+    return sum(count * max(h - size + 1, 0) * max(w - size + 1, 0) for count, h, w in shapes)
+
+
 def patch_settings(
     k: int, mu: float = 5.0, deflation: str = "semi-adaptive", seed: int = 0
 ) -> Settings:

@@ -1,0 +1,189 @@
+"""Recovered components against the true ones."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from explorer.figures import theme
+from overica_core.common import Array
+from overica_core.metrics import Match, cosine_matrix
+from overica_core.symmetric import outer
+
+
+def gallery(truth: Array, matched: Match) -> go.Figure:
+    """Each true atom above its match, with the angle between their directions."""
+    p, k = truth.shape
+    columns = min(k, 10 if k <= 30 else 15 if k <= 60 else 20)
+    rows, gap = -(-k // columns), max(p // 8, 1)
+    wide, tall = p + 2 * gap, 2 * p + gap + max(p * columns // 18, 1) + gap
+    sheet = np.full((rows * tall, columns * wide), np.nan, np.float32)
+    tops, lefts = (np.array(np.divmod(np.arange(k), columns)).T * [tall, wide]).T
+    tops = tops + tall - 2 * p - gap
+    for offset, atoms in ((0, outer(truth.T)), (p + gap, outer(matched.aligned.T))):
+        for top, left, atom in zip(tops + offset, lefts, atoms, strict=True):
+            sheet[top : top + p, left : left + p] = atom / np.abs(atom).max()
+    picture = theme.matrix(sheet, 1, "", scale=True) | {
+        "x0": 0,
+        "y0": 0,
+        "hovertemplate": None,
+        "hoverinfo": "skip",
+    }
+    picture["colorbar"]["title"]["text"] = "entry ÷ the atom's largest"
+    figure = go.Figure(picture)
+    centres, good = lefts + (p - 1) / 2, matched.is_recovered
+    labels = [
+        f"{'' if ok else '✕ '}{angle:.{int(angle < 10)}f}°"
+        for ok, angle in zip(good, matched.degrees, strict=True)
+    ]
+    font = {
+        "color": theme.outcome_colours(good),
+        "size": 13 if columns <= 15 else 11,
+        "weight": 600,
+    }
+    figure.add_scatter(
+        x=centres,
+        y=tops - 0.5,
+        text=labels,
+        mode="text",
+        textposition="top center",
+        textfont=font,
+        hoverinfo="skip",
+    )
+    around_x, around_y = (
+        np.array([0, p, p, 0, 0, np.nan]),
+        np.array([0, 0, 1, 1, 0, np.nan]) * (2 * p + gap),
+    )
+    figure.add_scatter(
+        x=(lefts[~good, None] + around_x - 0.5).ravel(),
+        y=(tops[~good, None] + around_y - 0.5).ravel(),
+        mode="lines",
+        line={"color": theme.MISSED, "width": 2},
+        hoverinfo="skip",
+    )
+    figure.add_scatter(  # a heatmap reports no clicks, so unseen markers take them
+        x=centres,
+        y=tops + p,
+        customdata=np.arange(1, k + 1).tolist(),
+        text=labels,
+        mode="markers",
+        marker={"size": 600 // max(columns, 10), "opacity": 0, "symbol": "square"},
+        selected={"marker": {"opacity": 0}},
+        unselected={"marker": {"opacity": 0}},
+        hovertemplate="pair %{customdata}: %{text}<br>click for detail<extra></extra>",
+    )
+    theme.square_cells(figure)
+    figure.update_xaxes(visible=False, fixedrange=True, range=[-1, columns * wide - gap])
+    ticks = np.ravel([np.unique(tops) + p / 2 - 0.5, np.unique(tops) + 1.5 * p + gap - 0.5], "F")
+    figure.update_yaxes(
+        tickvals=ticks,
+        ticktext=["true", "found"] * rows,
+        fixedrange=True,
+        autorange=False,
+        range=[rows * tall, -1],
+    )
+    return theme.finish(
+        figure,
+        int(np.clip(800 * rows * tall / (columns * wide), 220, 480 if k <= 30 else 760)),
+        legend=False,
+    ).update_layout(margin_t=5)
+
+
+def cosine_map(truth: Array, matched: Match) -> go.Figure:
+    figure = go.Figure().add_heatmap(
+        z=cosine_matrix(truth, matched.aligned).astype(np.float32),
+        x0=1,
+        y0=1,
+        zmin=0,
+        zmax=1,
+        colorscale=theme.MAGNITUDE,
+        colorbar={"title": {"text": "|cos|", "side": "right"}, "thickness": 10},
+        hovertemplate="true %{y}, found %{x}: %{z:.3f}<extra></extra>",
+    )
+    theme.square_cells(figure)
+    theme.label(figure, "found component, in matched order", "true component")
+    return theme.finish(figure, 400, legend=False)
+
+
+def pair_detail(truth: Array, matched: Match, index: int) -> go.Figure:
+    true, found = truth[:, index], matched.aligned[:, index]
+    atoms = {
+        "True atom": outer(true),
+        "Found atom": outer(found),
+        "Found − true": outer(found) - outer(true),
+    }
+    figure = theme.panels(
+        [*atoms, "Their directions d"], horizontal_spacing=0.06, column_widths=[1, 1, 1, 1.4]
+    )
+    for col, (name, atom) in enumerate(atoms.items(), start=1):
+        figure.add_trace(theme.matrix(atom, np.abs(true).max() ** 2, name), 1, col)
+        theme.square_cells(figure, 1, col)
+        theme.label(figure, "sensor", "sensor" if col == 1 else "", 1, col)
+    outcome = (
+        ("recovered", theme.RECOVERED) if matched.is_recovered[index] else ("missed", theme.MISSED)
+    )
+    for values, (name, colour) in ((true, ("true", theme.TRUE)), (found, outcome)):
+        figure.add_bar(x0=1, y=values, name=name, marker_color=colour, row=1, col=4)
+    theme.label(figure, "sensor", "entry", 1, 4)
+    return theme.finish(figure, 290)
+
+
+def sphere(truth: Array, matched: Match) -> go.Figure:
+    """For p = 3: every direction as an arrow to the unit sphere."""
+    around, up = np.meshgrid(np.linspace(0, 2 * np.pi, 33), np.linspace(0, np.pi, 17))
+    figure = go.Figure().add_surface(
+        x=np.cos(around) * np.sin(up),
+        y=np.sin(around) * np.sin(up),
+        z=np.cos(up),
+        opacity=0.12,
+        colorscale=[[0, theme.NEUTRAL], [1, theme.NEUTRAL]],
+        showscale=False,
+        hoverinfo="skip",
+    )
+    good = matched.is_recovered
+    groups = (
+        ("true", theme.TRUE, 1.2 * truth),
+        ("recovered", theme.RECOVERED, matched.aligned[:, good]),
+        ("missed", theme.MISSED, matched.aligned[:, ~good]),
+    )
+    for name, colour, tips in (group for group in groups if group[2].size):
+        line = {"color": colour, "width": 4 if name == "true" else 8}
+        figure.add_scatter3d(
+            **theme.spokes(tips, both_ways=False), mode="lines", line=line, name=name
+        )
+        for tip in tips.T:  # one trace a head: Plotly sizes cones by their distances
+            figure.add_cone(
+                **dict(zip("xyzuvw", np.r_[tip, tip][:, None], strict=True)),
+                sizemode="raw",
+                sizeref=0.16,
+                anchor="center",
+                colorscale=[[0, colour], [1, colour]],
+                showscale=False,
+                hoverinfo="name",
+                name=name,
+            )
+    figure.update_layout(scene=theme.scene([f"sensor {i}" for i in (1, 2, 3)]))
+    return theme.finish(figure, 400)
+
+
+def angle_curves(runs: dict[str, Match]) -> go.Figure:
+    """Each run's angles, sorted, against the 8° within which a component counts as recovered."""
+    figure = go.Figure()
+    for (name, matched), colour, symbol in zip(
+        runs.items(), theme.SERIES, theme.SYMBOLS, strict=False
+    ):
+        marker = {"color": colour, "symbol": symbol}
+        figure.add_scatter(
+            x0=1,
+            y=np.sort(matched.degrees).clip(min=0.01),
+            name=name,
+            mode="lines+markers",
+            marker=marker,
+        )
+    figure.add_scatter(
+        x=[1, max(len(m.degrees) for m in runs.values())],
+        y=[8.1, 8.1],
+        name="recovered below this",
+        mode="lines",
+        line={"color": theme.NEUTRAL, "dash": "dot"},
+    )
+    theme.label(figure, "component, from best to worst", "angle to the truth (°)")
+    return theme.finish(figure.update_yaxes(type="log"), 360)

@@ -1,0 +1,109 @@
+"""Components of image patches."""
+
+import base64
+
+import numpy as np
+import plotly.graph_objects as go
+
+from explorer.figures import theme
+from overica_core.common import Array
+from overica_core.io.images import png_bytes
+from overica_core.vision.features import FREQUENCIES, Features
+from overica_core.vision.patches import as_patches, contact_sheet
+
+ZOOM = 6
+
+
+def patch_gallery(
+    mixing: Array, order: Array, chosen: int | None = None, height: int = 470
+) -> go.Figure:
+    """The components in `order`, row by row. If one is `chosen`, it is framed and all take clicks."""
+    sheet = contact_sheet(mixing[:, order])
+    pitch = as_patches(mixing).shape[1] + 1
+    figure = go.Figure(_picture(sheet, ZOOM))
+    rows, columns = np.divmod(np.arange(len(order)), sheet.shape[1] // pitch)
+    x, y = (columns + 0.5) * pitch, (rows + 0.5) * pitch
+    figure.add_scatter(
+        x=x,
+        y=y,
+        customdata=(order + 1).tolist(),
+        mode="markers",
+        marker={"size": 0.8 * height / (rows.max() + 1), "opacity": 0, "symbol": "square"},
+        selected={"marker": {"opacity": 0}},
+        unselected={"marker": {"opacity": 0}},
+        hovertemplate="component %{customdata}<extra></extra>",
+    )
+    if chosen is not None:
+        at, half = int(np.flatnonzero(order == chosen)[0]), pitch / 2
+        frame = {"x0": x[at] - half, "x1": x[at] + half, "y0": y[at] - half, "y1": y[at] + half}
+        figure.add_shape(type="rect", line={"color": theme.ACCENT, "width": 4}, **frame)
+    bare = {"visible": False, "fixedrange": True, "constrain": "domain"}
+    figure.update_xaxes(range=[-1, sheet.shape[1]], **bare)
+    figure.update_yaxes(range=[sheet.shape[0], -1], scaleanchor="x", **bare)
+    return theme.finish(figure, height, legend=False).update_layout(
+        margin={"l": 0, "r": 0, "t": 0, "b": 0}
+    )
+
+
+def patch_detail(mixing: Array, features: Features, index: int) -> go.Figure:
+    figure = theme.panels([f"Component {index + 1}", "Its spectrum"], rows=2, vertical_spacing=0.2)
+    grey = {"colorscale": [[0, "black"], [1, "white"]]}
+    figure.add_trace(theme.matrix(as_patches(mixing)[index], 1, "pixel") | grey, 1, 1)
+    figure.add_heatmap(
+        z=features.spectra[index],
+        x=FREQUENCIES,
+        y=FREQUENCIES,
+        colorscale=theme.MAGNITUDE,
+        showscale=False,
+        hovertemplate="%{x:.2f}, %{y:.2f} cycles a pixel: %{z:.2f}<extra></extra>",
+        row=2,
+        col=1,
+    )
+    for row, unit in ((1, "pixel"), (2, "cycles a pixel")):
+        theme.square_cells(figure, row, 1)
+        theme.label(figure, unit, unit, row, 1)
+    return theme.finish(figure, 470, legend=False)
+
+
+def tiling(features: Features, chosen: int) -> go.Figure:
+    titles = ["Orientation and frequency", "Position in the patch"]
+    figure = theme.panels(titles, column_widths=[0.6, 0.4], horizontal_spacing=0.1)
+    is_chosen = np.arange(len(features.x)) == chosen
+    marker = {
+        "color": np.where(is_chosen, theme.ACCENT, theme.ITERATE).tolist(),
+        "size": np.where(is_chosen, 16, 7),
+        "line_width": 0,
+    }
+    shared = {
+        "mode": "markers",
+        "marker": marker,
+        "customdata": np.arange(len(is_chosen)) + 1,
+        "hovertemplate": "component %{customdata}: %{x:.2f}, %{y:.2f}<extra></extra>",
+    }
+    figure.add_scatter(x=features.orientation, y=features.frequency, row=1, col=1, **shared)
+    figure.add_scatter(x=features.x + 1, y=features.y + 1, row=1, col=2, **shared)
+    theme.label(figure, "orientation of the stripes (°)", "cycles a pixel", 1, 1)
+    figure.update_xaxes(range=[-5, 185], dtick=45, row=1, col=1)
+    theme.label(figure, "column", "row", 1, 2)
+    figure.update_yaxes(autorange="reversed", scaleanchor="x2", row=1, col=2)
+    return theme.finish(figure, 380, legend=False)
+
+
+def response_map(photograph: Array, response: Array) -> go.Figure:
+    figure = theme.panels(["Photograph", "Response"], horizontal_spacing=0.07)
+    figure.add_trace(_picture(photograph), 1, 1)
+    heatmap = theme.matrix(
+        response, float(np.quantile(np.abs(response), 0.998)), "response", scale=True
+    )
+    heatmap["colorbar"]["title"]["text"] = "standard deviations"
+    figure.add_trace(heatmap, 1, 2)
+    for col in (1, 2):
+        theme.square_cells(figure, 1, col)
+        theme.label(figure, "column", "row", 1, col)
+    return theme.finish(figure, 380, legend=False)
+
+
+def _picture(grey: Array, zoom: int = 1) -> go.Image:
+    source = "data:image/png;base64," + base64.b64encode(png_bytes(grey, zoom)).decode()
+    corner = 0.5 / zoom - 0.5
+    return go.Image(source=source, x0=corner, y0=corner, dx=1 / zoom, dy=1 / zoom, hoverinfo="skip")

@@ -1,0 +1,139 @@
+"""Sources as traces, scores and spectrograms, and the components of a user's table."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from explorer.figures import theme
+from overica_core.common import Array
+from overica_core.sound.separation import short_time_transform
+from overica_core.source_scores import SourceScores
+from overica_core.stability import STABLE
+
+SHOWN_ROWS = 100
+
+
+def source_comparison(scores: SourceScores, index: int, recovered: Array) -> go.Figure:
+    figure = theme.panels([f"Source {index + 1}", "Every source"], rows=2, vertical_spacing=0.22)
+    lines = {
+        "true": (scores.true, {"color": theme.TRUE, "width": 3}),
+        "estimated": (scores.estimated, {"color": theme.outcome_colours(recovered)[index]}),
+        "best possible": (scores.best, {"color": theme.NEUTRAL, "dash": "dot"}),
+    }
+    for name, (values, line) in lines.items():
+        figure.add_scatter(
+            y=values[:SHOWN_ROWS, index], name=name, mode="lines", line=line, row=1, col=1
+        )
+    estimated, best = scores.decibels
+    hover = {
+        "hovertemplate": "source %{x}: %{y:.1f} dB<extra></extra>",
+        "x0": 1,
+        "row": 2,
+        "col": 1,
+    }
+    figure.add_bar(
+        y=estimated, marker_color=theme.outcome_colours(recovered), showlegend=False, **hover
+    )
+    ceiling = {"symbol": "diamond", "color": theme.NEUTRAL, "size": 8}
+    figure.add_scatter(
+        y=best, mode="markers", marker=ceiling, name="with the true mixing matrix", **hover
+    )
+    theme.label(figure, "sample", "value", 1, 1)
+    theme.label(figure, "source", "SI-SDR (dB)", 2, 1)
+    return theme.finish(figure, 440)
+
+
+def stacked_traces(values: Array, names: Sequence[str], first_row: int = 0) -> go.Figure:
+    """Columns as traces one above another, each scaled to its own peak."""
+    figure = go.Figure()
+    centred = values - np.median(values, axis=0)
+    peaks = np.abs(centred).max(axis=0)
+    for i, column in enumerate((centred / np.where(peaks > 0, peaks, 1)).T):
+        figure.add_scatter(
+            x0=first_row + 1,
+            y=(0.6 * column - i).astype(np.float32),
+            customdata=values[:, i].astype(np.float32),
+            mode="lines",
+            line={"color": theme.SERIES[i % 2], "width": 1.2},
+            hovertemplate="row %{x}: %{customdata:.4g}<extra></extra>",
+        )
+    figure.update_yaxes(
+        tickvals=-np.arange(len(names)), ticktext=theme.plain(names), zeroline=False, showgrid=False
+    )
+    theme.label(figure, "row", "")
+    return theme.finish(figure, 90 + 42 * len(names), legend=False)
+
+
+def components(mixing: Array, channels: Sequence[str], stability: Array | None) -> go.Figure:
+    """The mixing matrix, under each column's stability if it was measured."""
+    rows = 1 if stability is None else 2
+    figure = theme.panels(
+        [""] * rows,
+        rows=rows,
+        shared_xaxes=True,
+        vertical_spacing=0.04,
+        row_heights=[0.32, 0.68][-rows:],
+    )
+    heatmap = theme.matrix(mixing, float(np.abs(mixing).max()), "mixing", scale=True)
+    heatmap["colorbar"] |= {"len": 0.68, "y": 0, "yanchor": "bottom"}
+    figure.add_trace(heatmap, rows, 1)
+    every = len(channels) // 24 + 1
+    figure.update_yaxes(
+        autorange="reversed",
+        showgrid=False,
+        tickvals=np.arange(len(channels))[::every] + 1,
+        ticktext=theme.plain(channels[::every]),
+        row=rows,
+        col=1,
+    )
+    theme.label(figure, "component", "channel", rows, 1)
+    figure.update_xaxes(dtick=mixing.shape[1] // 20 + 1)
+    if stability is not None:
+        numbers = np.arange(len(stability)) + 1
+        groups = (
+            ("stable", theme.RECOVERED, "circle", stability >= STABLE),
+            ("doubtful", theme.MISSED, "x", stability < STABLE),
+        )
+        for name, colour, symbol, mask in groups:
+            marker = {"color": colour, "symbol": symbol, "size": 10}
+            figure.add_scatter(
+                x=numbers[mask],
+                y=stability[mask],
+                name=name,
+                mode="markers",
+                marker=marker,
+                row=1,
+                col=1,
+            )
+        figure.add_hline(
+            STABLE, line={"color": theme.NEUTRAL, "dash": "dot", "width": 1}, row=1, col=1
+        )
+        low = min(stability.min(), 0.97)
+        figure.update_yaxes(
+            title_text="stability",
+            range=[low - 0.15 * (1 - low), 1 + 0.15 * (1 - low)],
+            row=1,
+            col=1,
+        )
+    return theme.finish(figure, 440, legend=stability is not None)
+
+
+def spectrogram(sound: Array, rate: int) -> go.Figure:
+    """The first 20 seconds, up to 4 kHz, in decibels below the peak."""
+    transform = short_time_transform(rate, 0.032)
+    power = transform.spectrogram(sound[: 20 * rate])[transform.f <= 4000]
+    every = power.shape[1] // 250 + 1
+    decibels = 10 * np.log10(power[:, ::every] / (power.max() or 1) + 1e-6)
+    figure = go.Figure().add_heatmap(
+        z=decibels.round().astype(np.int8),
+        dx=every * transform.delta_t,
+        dy=transform.delta_f / 1000,
+        zmin=-60,
+        zmax=0,
+        colorscale=theme.MAGNITUDE,
+        showscale=False,
+        hovertemplate="%{x:.2f} s, %{y:.2f} kHz: %{z} dB<extra></extra>",
+    )
+    theme.label(figure, "seconds", "kHz")
+    return theme.finish(figure, 135, legend=False).update_layout(margin_t=2)

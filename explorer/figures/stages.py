@@ -1,0 +1,145 @@
+"""The data, Step I's spectrum and the deflation."""
+
+from collections.abc import Callable
+
+import numpy as np
+import plotly.graph_objects as go
+
+from explorer.figures import theme
+from overica_core.common import Array
+from overica_core.deflation import Deflation
+from overica_core.fista import misfit
+from overica_core.metrics import RECOVERED_COSINE, cosine_matrix
+from overica_core.subspace import Subspace
+
+
+def data_cloud(X: Array, mixing: Array, sources: dict[str, Array]) -> go.Figure:
+    """Samples on the first sensors with the true directions, and each kind of source."""
+    dim = 3 if X.shape[1] == 3 else 2
+    specs = [[{"type": "scene" if dim == 3 else "xy"}, {}]]
+    titles = ["What the sensors see", "What was mixed"]
+    figure = theme.panels(titles, specs=specs, column_widths=[0.6, 0.4], horizontal_spacing=0.1)
+    dots = {"size": 6 - dim - dim // 3, "color": theme.NEUTRAL, "opacity": 0.45}
+    cloud = theme.coordinates(X[:, :dim])
+    figure.add_trace(
+        cloud | {"mode": "markers", "marker": dots, "name": "samples", "hoverinfo": "skip"}, 1, 1
+    )
+    shadows = mixing[:dim]
+    reach = np.quantile(np.abs(X[:, :dim]), 0.998) / (np.linalg.norm(shadows, axis=0).max() or 1)
+    lines = {"type": cloud["type"], **theme.spokes(reach * shadows), "mode": "lines"}
+    names = np.repeat([f"true direction {i + 1}" for i in range(mixing.shape[1])], 3)
+    style = {"line": {"color": theme.TRUE, "width": 3 * dim - 4.5}, "name": "true directions"}
+    figure.add_trace(lines | style | {"text": names, "hoverinfo": "text"}, 1, 1)
+    if dim == 3:
+        figure.update_layout(scene=theme.scene([f"sensor {i}" for i in (1, 2, 3)]))
+    else:
+        theme.label(figure, "sensor 1", "sensor 2", 1, 1)
+        figure.update_yaxes(scaleanchor="x", row=1, col=1)
+
+    edges = np.linspace(-4.1, 4.1, 42)
+    for (name, values), colour in zip(sources.items(), theme.SERIES, strict=False):
+        density = np.histogram(values, edges)[0] / values.size / 0.2
+        line = {"color": colour, "shape": "hvh"}
+        figure.add_scatter(
+            x=edges[1:] - 0.1, y=density, name=name, mode="lines", line=line, row=1, col=2
+        )
+    theme.label(figure, "value of a source", "density", 1, 2)
+    return theme.finish(figure, 470)
+
+
+def spectrum(subspace: Subspace, k: int, height: int = 440) -> go.Figure:
+    """Step I's singular values, the cut at k and the noise floor."""
+    top = subspace.spectrum[0] or 1.0
+    values = subspace.spectrum[: max(4 * k, 60)].clip(min=1e-8 * top)
+    figure = go.Figure()
+    parts = ("kept as W", theme.ITERATE, 0, k), ("discarded", theme.NEUTRAL, k, len(values))
+    for name, colour, first, last in parts:
+        figure.add_scatter(
+            x=np.arange(first, last) + 1,
+            y=values[first:last],
+            name=name,
+            mode="markers",
+            marker={"color": colour, "size": 7},
+            hovertemplate="direction %{x}: %{y:.3g}<extra></extra>",
+        )
+    if subspace.noise_floor:
+        line = {"color": theme.ACCENT, "dash": "dash"}
+        floor = [subspace.noise_floor] * 2
+        figure.add_scatter(x=[1, len(values)], y=floor, name="noise floor", mode="lines", line=line)
+    theme.reference_line(figure, k + 0.5, f"cut at k = {k}")
+    theme.label(figure, "direction, by strength", "singular value")
+    figure.update_yaxes(type="log", exponentformat="power")
+    return theme.finish(figure, height)
+
+
+def deflation_map(
+    deflation: Deflation, to_data: Callable[[Array], Array], truth: Array
+) -> go.Figure:
+    """A column for each atom and each discarded cluster: its starts, and how well it lies in W."""
+    figure = theme.panels(
+        ["", ""], rows=2, shared_xaxes=True, vertical_spacing=0.06, row_heights=[0.6, 0.4]
+    )
+    kept = list(dict.fromkeys(a.cluster for a in deflation.atoms if a.cluster is not None))
+    adaptive = np.array([i for i, a in enumerate(deflation.atoms) if a.cluster is None], int)
+    k, labels = len(deflation.atoms), deflation.labels
+    dropped = [label for label in np.unique(labels).tolist() if label not in kept]
+    column = {label: i + 1 for i, label in enumerate(kept)}
+    column |= {label: k + 1 + i for i, label in enumerate(dropped)}
+    x = np.array([*(column[label] for label in labels), *(adaptive + 1)])
+    heights = [int(np.sum(labels[:i] == label)) + 1 for i, label in enumerate(labels)]
+    y = np.array(heights + [1] * len(adaptive))
+    solves = deflation.starts + [deflation.atoms[i].solve for i in adaptive]
+    ends = np.array([solve.direction for solve in solves]).T
+    outside = misfit(deflation.basis, ends).clip(min=1e-12)
+    hit = cosine_matrix(to_data(ends), truth).max(axis=1) >= RECOVERED_COSINE
+    is_start = np.arange(len(x)) < len(labels)
+    for kind, mask, symbol in (
+        ("random start", is_start, "circle"),
+        ("adaptive", ~is_start, "diamond"),
+    ):
+        for outcome, colour, chosen in (
+            ("on a true atom", theme.RECOVERED, mask & hit),
+            ("off", theme.MISSED, mask & ~hit),
+        ):
+            marker = {
+                "color": colour,
+                "symbol": symbol + "-open" * (outcome == "off"),
+                "size": 9,
+                "line_width": 2 * (outcome == "off"),
+            }
+            for row, values in ((1, y), (2, outside)) if chosen.any() else ():
+                name = f"{kind}, {outcome}"
+                figure.add_scatter(
+                    x=x[chosen],
+                    y=values[chosen],
+                    mode="markers",
+                    marker=marker,
+                    name=name,
+                    legendgroup=name,
+                    showlegend=row == 1,
+                    hovertemplate=name + "<br>column %{x}: %{y:.3g}<extra></extra>",
+                    row=row,
+                    col=1,
+                )
+    regions = [
+        ("clusters kept", 0, len(kept)),
+        ("adaptive" if len(adaptive) else "repeats", len(kept), k),
+        ("discarded", k, k + len(dropped)),
+    ]
+    for shade, (name, first, last) in enumerate(regions):
+        if last > first:
+            fill = theme.translucent(theme.NEUTRAL, 0.05 + 0.08 * shade)
+            figure.add_vrect(first + 0.5, last + 0.5, fillcolor=fill, line_width=0, layer="below")
+            figure.add_annotation(
+                x=(first + last + 1) / 2,
+                y=1 + 0.04 * (shade == 2),
+                yref="paper",
+                yanchor="bottom",
+                text=f"{name}: {last - first}",
+                showarrow=False,
+            )
+    theme.label(figure, "", "solves that ended here", 1, 1)
+    theme.label(figure, "atom, in the order found", "energy outside W", 2, 1)
+    figure.update_yaxes(range=[0.3, y.max() + 0.7], dtick=max(int(y.max()) // 6, 1), row=1, col=1)
+    figure.update_yaxes(type="log", exponentformat="power", nticks=5, row=2, col=1)
+    return theme.finish(figure, 470).update_layout(margin_t=76)

@@ -1,0 +1,51 @@
+"""Run a study's trials in the page, with results as they finish and a button to stop."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from time import perf_counter
+
+import streamlit as st
+from cachetools import LRUCache
+
+from overica_core.experiments.runner import Row, Study, run
+
+REMEMBERED_TRIALS = 4000
+
+
+def run_live(study: Study, draw: Callable[[list[Row], int | None], None]) -> list[Row]:
+    """The finished rows. They are kept in the session, so a stopped or changed study resumes.
+
+    `draw` gets the rows so far with a number unique to that redraw, and None for the last one.
+    """
+    finished = st.session_state.setdefault("trials", LRUCache(REMEMBERED_TRIALS))
+    keys = [tuple(trial.items()) for trial in study.trials]
+    pending = [dict(key) for key in keys if key not in finished]
+    stopped = st.session_state.get("stopped") == keys
+
+    def rows() -> list[Row]:
+        return [finished[key] for key in keys if key in finished]
+
+    status, canvas = st.empty(), st.empty()
+    if pending:
+        with status.container(horizontal=True, vertical_alignment="center"):
+            st.button(
+                "Resume" if stopped else "Stop",
+                on_click=st.session_state.update,
+                kwargs={"stopped": None if stopped else keys},
+            )
+            bar = st.progress(len(rows()) / len(keys), f"{len(rows())} of {len(keys)} trials")
+    if pending and not stopped:
+        redraw = 0.0
+        for count, row in enumerate(run(replace(study, trials=pending), jobs=1)):
+            finished[tuple((name, row[name]) for name in pending[0])] = row
+            done = len(keys) - len(pending) + count + 1
+            bar.progress(done / len(keys), f"{done} of {len(keys)} trials")
+            if perf_counter() > redraw:
+                with canvas.container():
+                    draw(rows(), count)
+                redraw = perf_counter() + 1.2
+        status.empty()
+    if rows():
+        with canvas.container():
+            draw(rows(), None)
+    return rows()

@@ -1,0 +1,264 @@
+"""The controls that make up a planted problem and its solver, with their limits and help."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+from explorer.ui.controls import Choice, Choices, Ladder, Whole, labelled
+from explorer.ui.links import Values
+from overica_core.experiments.sweep import Setup
+from overica_core.settings import DEFLATIONS, Settings
+from overica_core.symmetric import symmetric_dim
+from overica_core.synthetic import DISTRIBUTIONS, MIXING_KINDS, Problem
+
+EXACT_MAX_P, EXACT_MAX_K = 15, 50
+
+P = Whole(
+    "p",
+    "Sensors p",
+    Problem.p,
+    "How many mixtures are observed. Try 3 to see the components as arrows.",
+    low=2,
+    high=30,
+)
+K = Whole(
+    "k",
+    "Sources k",
+    Problem.k,
+    "How many signals were mixed. It can go up to m = p(p+1)/2. Push it past p²/4 and watch the score after the SDP.",
+    low=1,
+    high=120,
+)
+SOURCES = Choices(
+    "sources",
+    "Source distributions",
+    list(Problem.sources),
+    "Several are dealt to the sources in turn. Uniform is hard, sparse is easy, Gaussian is impossible.",
+    options=labelled(*DISTRIBUTIONS),
+)
+MU = Ladder(
+    "mu",
+    "Penalty μ",
+    Settings.mu,
+    "The price of leaving the subspace W. Too small, and B stays where G points; too large, and each step is tiny. Try both ends.",
+    rungs=(
+        0.01,
+        0.02,
+        0.05,
+        0.1,
+        0.2,
+        0.5,
+        1,
+        2,
+        5,
+        10,
+        20,
+        50,
+        100,
+        200,
+        500,
+        1000,
+        2000,
+        5000,
+        10_000,
+    ),
+    whole=False,
+)
+DEFLATION = Choice(
+    "deflation",
+    "Deflation",
+    Settings.deflation,
+    "How one atom becomes k: cluster many random starts, remove each atom as it is found, or cluster first and then find the rest. Compare them in the Deflation view.",
+    options=labelled(*DEFLATIONS),
+    widget="radio",
+)
+N = Ladder(
+    "n",
+    "Samples n",
+    Problem.n,
+    "∞ gives the exact cumulants, so only the algorithm can fail. Try 5,000.",
+    rungs=(
+        100,
+        300,
+        1000,
+        2000,
+        5000,
+        10_000,
+        20_000,
+        50_000,
+        100_000,
+        200_000,
+        500_000,
+        1_000_000,
+    ),
+    none=("inf", "∞"),
+)
+MIXING = Choice(
+    "mixing",
+    "Mixing matrix",
+    Problem.mixing_kind,
+    "Pruned matrices have no unusually close pair of columns. Sparse ones are half zeros.",
+    options=labelled(*MIXING_KINDS),
+)
+NOISE = Ladder(
+    "noise",
+    "Sensor signal to noise (dB)",
+    None,
+    "Gaussian noise on every sensor. At 0 dB it is as strong as the signal.",
+    rungs=(-10, -5, 0, 5, 10, 15, 20, 30, 40),
+    none=("none", "no noise"),
+    whole=False,
+)
+ESTIMATOR = Choice(
+    "subspace",
+    "Step I estimator",
+    Settings.subspace,
+    "Automatic is the fourth cumulant, joined by the third where the data is skewed. Try the published one on uniform sources. At n = ∞ all are exact.",
+    options={
+        "auto": "Automatic",
+        "cumulant": "Fourth cumulant",
+        "gencov": "Generalized covariances",
+        "published": "As published",
+    },
+)
+S = Ladder(
+    "s",
+    "Generalized covariances s",
+    None,
+    "How many matrices span W. It must be at least k, and the cumulant does not use it.",
+    rungs=(1, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000, 2000),
+    none=("auto", "10·k"),
+)
+SOLVER = Choice(
+    "solver",
+    "Step II solver",
+    Settings.solver,
+    f"The exact program has no μ and works with clustering only. It is offered up to p = {EXACT_MAX_P} and k = {EXACT_MAX_K}.",
+    options={"fista": "FISTA on the relaxation", "exact": "Exact program"},
+)
+STEPS = Whole(
+    "steps",
+    "FISTA steps a round",
+    Settings.steps,
+    "Longer rounds show what momentum buys. Try 30, with μ = 50.",
+    low=1,
+    high=40,
+)
+ROUNDS = Whole(
+    "rounds",
+    "Rounds, at most",
+    Settings.rounds,
+    "After each round G is replaced by the best rank-one guess. Try 1.",
+    low=1,
+    high=60,
+)
+SEED = Whole(
+    "seed",
+    "Seed",
+    0,
+    "Fixes the mixture, the samples and the random starts.",
+    low=0,
+    high=999_999,
+    typed=True,
+)
+
+CONTROLS = (
+    P,
+    K,
+    SOURCES,
+    MU,
+    DEFLATION,
+    N,
+    MIXING,
+    NOISE,
+    ESTIMATOR,
+    S,
+    SOLVER,
+    STEPS,
+    ROUNDS,
+    SEED,
+)
+_FIELDS = {c.key: c.key for c in CONTROLS} | {
+    "mixing": "mixing_kind",
+    "noise": "snr_db",
+    "s": "n_gencovs",
+}
+
+
+def settle(values: Values) -> None:
+    """Move what cannot run to the nearest that can, and say so."""
+    p = values["p"]
+    if values["k"] > (m := symmetric_dim(p)):
+        st.toast(
+            f"{p} sensors can identify at most m = p(p+1)/2 = {m} sources, so k was lowered from {values['k']}. Raise p for more."
+        )
+        values["k"] = m
+    if values["s"] is not None and values["s"] < values["k"]:
+        values["s"] = None
+    if values["solver"] == "exact" and not _exact_fits(values):
+        st.toast(
+            f"The exact program is limited to p = {EXACT_MAX_P} and k = {EXACT_MAX_K} here, so FISTA runs. `overica sweep --solver exact` has no limit."
+        )
+        values["solver"] = "fista"
+    if values["solver"] == "exact":
+        values["deflation"] = "clustering"
+
+
+def show(values: Values) -> None:
+    exact, exact_subspace = values["solver"] == "exact", values["n"] is None
+    P.show()
+    K.show(max_value=min(K.high, symmetric_dim(values["p"])))
+    SOURCES.show()
+    MU.show(disabled=exact)
+    DEFLATION.show(disabled=exact)
+    with st.expander("Data"):
+        N.show()
+        MIXING.show()
+        NOISE.show()
+        SEED.show()
+    with st.expander("Method"):
+        ESTIMATOR.show(disabled=exact_subspace)
+        S.show(
+            least=values["k"], disabled=exact_subspace or values["subspace"] in ("auto", "cumulant")
+        )
+        SOLVER.show(disabled=not _exact_fits(values))
+        STEPS.show(disabled=exact)
+        ROUNDS.show(disabled=exact)
+    new_mixture_button()
+
+
+def new_mixture_button() -> None:
+    def advance() -> None:
+        st.session_state["seed"] = (st.session_state["seed"] + 1) % (SEED.high + 1)
+
+    st.button("New mixture", on_click=advance, width="stretch", help="Go to the next seed.")
+
+
+def to_setup(values: Mapping[str, Any]) -> Setup:
+    chosen = {field: values[key] for key, field in _FIELDS.items()}
+    # Pills report the order of the clicks, which must not change the mixture.
+    return Setup.of(
+        **chosen | {"sources": tuple(s for s in DISTRIBUTIONS if s in values["sources"])}
+    )
+
+
+def to_values(setup: Setup) -> Values:
+    fields = setup.values()
+    return {key: fields[field] for key, field in _FIELDS.items()} | {
+        "sources": list(setup.problem.sources)
+    }
+
+
+def command(values: Mapping[str, Any], extra: str = "--seeds 1") -> str:
+    """The same run on the command line."""
+    words = [
+        f"{'-' * min(len(c.key), 2)}{c.key} {c.text(values[c.key]).replace(',', ' ')}"
+        for c in CONTROLS
+        if values[c.key] != c.default or c in (P, K)
+    ]
+    return " ".join(["overica sweep", *words, extra, "-o rows.csv"])
+
+
+def _exact_fits(values: Values) -> bool:
+    return bool(values["p"] <= EXACT_MAX_P and values["k"] <= EXACT_MAX_K)

@@ -1,0 +1,78 @@
+"""Keep controls in the URL and across pages.
+
+Streamlit's own binding drops a value that is out of range without a word, leaves defaults out of
+a link, and cannot let one control's range depend on another. So links are read and written here.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from explorer.ui.controls import Control, OverLimit
+
+Values = dict[str, Any]
+
+
+def bind(
+    controls: Sequence[Control],
+    settle: Callable[[Values], None] = lambda values: None,
+    presets: Mapping[str, Any] | None = None,
+    command: Callable[[Values], str] | None = None,
+) -> Values:
+    """This page's values. Call it before its controls are shown.
+
+    They come from a newly opened link, over `presets`, or else from the session. `settle` mends
+    values that cannot run together. `command` gives the command line for what is over a limit.
+    """
+    state = st.session_state
+    kept = state.setdefault("kept", {})
+    values = {c.key: state.get(c.key, kept.get(c.key, c.default)) for c in controls}
+    link = st.query_params.to_dict()
+    # While a control is being changed, the browser may still report the link from before.
+    touched = any(values[key] != kept[key] for key in values.keys() & kept.keys())
+    with st.container():  # for notices; always there, so that the rest of the page stays put
+        if link and link != state.get("link") and not touched:
+            values = _read(controls, link, presets or {}, command)
+    settle(values)
+    kept.update(values)
+    state.update(values)
+    state["link"] = query(controls, values)
+    if state["link"] != link:
+        st.query_params.from_dict(state["link"])
+    return values
+
+
+def query(controls: Sequence[Control], values: Mapping[str, Any]) -> dict[str, str]:
+    """Defaults are written out too, so that a link outlives a change of them."""
+    return {c.key: c.text(values[c.key]) for c in controls if c.key in values}
+
+
+def _read(
+    controls: Sequence[Control],
+    link: Mapping[str, str],
+    presets: Mapping[str, Any],
+    command: Callable[[Values], str] | None,
+) -> Values:
+    values = {c.key: presets.get(c.key, c.default) for c in controls}
+    unreadable, too_large = [], {}
+    for control in (c for c in controls if c.key in link):
+        try:
+            values[control.key] = control.parse(link[control.key])
+        except OverLimit as excess:
+            too_large[control.key] = excess
+        except ValueError:
+            unreadable.append(control.key)
+    if unreadable:
+        st.warning(
+            f"The link has no usable value for {', '.join(unreadable)}, so the default is shown."
+        )
+    if too_large:
+        excesses = "; ".join(
+            f"{key} = {e.value:,.10g} is over the limit of {e.limit:,.10g}"
+            for key, e in too_large.items()
+        )
+        asked = values | {key: excess.value for key, excess in too_large.items()}
+        remedy = f" The command line can do it:\n\n`{command(asked)}`" if command else ""
+        st.error(f"Refused: {excesses} in the app, so the default is shown.{remedy}")
+    return values

@@ -1,0 +1,109 @@
+"""What are natural images made of?"""
+
+import numpy as np
+import streamlit as st
+
+from explorer.figures import patches as figures
+from explorer.panels import image_fit
+from explorer.ui.controls import Choice, Whole, labelled
+from explorer.ui.links import bind
+from explorer.ui.page import chart, clickable_chart, remember
+from overica_core.io.images import png_bytes, sample_photographs
+from overica_core.io.models import model_bytes
+from overica_core.metrics import coherence
+from overica_core.vision.features import ORDERINGS, measure_features, principal_components, response
+from overica_core.vision.patches import contact_sheet
+
+ORDER = Choice(
+    "order", "Sort by", "orientation", options=labelled(*ORDERINGS), widget="segmented_control"
+)
+CHOSEN = Whole(
+    "component",
+    "Component",
+    60,
+    "Counted from the strongest.",
+    low=1,
+    high=image_fit.COUNT.high,
+    typed=True,
+)
+PHOTOGRAPH = Choice(
+    "photograph",
+    "Photograph",
+    "temple",
+    options=labelled("temple", "flower"),
+    widget="segmented_control",
+)
+
+values = bind((*image_fit.CONTROLS, ORDER, CHOSEN, PHOTOGRAPH), image_fit.settle)
+with st.sidebar:
+    refit = image_fit.sidebar(values)
+with st.container():
+    fit = image_fit.current(values, refit)
+model, settings = fit.saved.model, fit.saved.settings
+k, size = model.mixing.shape[1], settings["patch"]
+st.session_state["component"] = min(values["component"], k)
+features = measure_features(model.mixing)
+
+st.title(f"{k} components of {size}×{size} patches", anchor=False)
+st.caption(
+    f"{fit.origin}: {settings['n_samples']:,} patches, μ = {settings['mu']:g}, {settings['deflation']} deflation. "
+    f"The closest two components have |cos| = {coherence(model.mixing):.2f}."
+)
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    order = features.order(ORDER.show())
+    index = CHOSEN.show(max_value=k, width=140) - 1
+    st.space("stretch")
+    st.download_button("Model", lambda: model_bytes(fit.saved), "components.npz", on_click="ignore")
+    st.download_button(
+        "Picture",
+        lambda: png_bytes(contact_sheet(model.mixing[:, order]), 8),
+        "components.png",
+        "image/png",
+        on_click="ignore",
+    )
+gallery, detail = st.columns([3, 1])
+with gallery:
+    clickable_chart(
+        figures.patch_gallery(model.mixing, order, index),
+        "Nobody asked for edges and bars: they come from independence alone. Click one to enlarge it.",
+        "patches",
+        lambda point: st.session_state.update(component=int(point.get("customdata", index + 1))),
+    )
+with detail:
+    chart(
+        figures.patch_detail(model.mixing, features, index),
+        f"Stripes at {features.orientation[index]:.0f}°, {features.frequency[index]:.2f} cycles a pixel.",
+    )
+
+st.subheader(f"What component {index + 1} responds to", anchor=False)
+photographs = remember(
+    "photographs", None, lambda _: [stack[0, ::2, ::2] for stack in sample_photographs()]
+)
+photograph = photographs[
+    list(PHOTOGRAPH.options).index(PHOTOGRAPH.show(label_visibility="collapsed"))
+]
+chart(
+    figures.response_map(photograph, response(model, index, photograph)),
+    "The response is near zero almost everywhere, and strong along edges of its own orientation. Photographs by danielbuechele and vultilion, CC BY 2.0, from scikit-learn.",
+)
+st.subheader("How the components share the work", anchor=False)
+chart(
+    figures.tiling(features, index),
+    "Together they cover every orientation and every part of the patch; the large dot is the chosen one.",
+)
+
+st.subheader("Complete methods, on the same images", anchor=False)
+others = {
+    "PCA gives waves across the whole patch, from coarse to fine.": (
+        principal_components(model),
+        None,
+    ),
+    f"FastICA finds edges too, but no more than p = {size**2} of them, from a sample of the patches.": (
+        fit.fastica,
+        values["order"],
+    ),
+}
+for column, (caption, (mixing, by)) in zip(st.columns(2), others.items(), strict=True):
+    with column:
+        ranks = measure_features(mixing).order(by) if by else np.arange(mixing.shape[1])
+        chart(figures.patch_gallery(mixing, ranks, height=300), caption, key=caption)

@@ -1,0 +1,75 @@
+"""What does OverICA do to this mixture, stage by stage, and how well?"""
+
+import streamlit as st
+
+from explorer import runs
+from explorer.exports import lab_script
+from explorer.lessons import LESSONS
+from explorer.panels import pins, recovery, solver, stages
+from explorer.ui import lab_controls
+from explorer.ui.controls import Choice
+from explorer.ui.links import Values, bind, query
+from explorer.ui.page import progress_bar
+
+VIEWS = {
+    "data": ("1 Data", stages.data),
+    "subspace": ("2 Subspace", stages.subspace),
+    "solver": ("3 Solver", solver.solver),
+    "deflation": ("4 Deflation", stages.deflation),
+    "atoms": ("5 Atoms", recovery.atoms),
+    "sources": ("6 Sources", recovery.sources),
+}
+VIEW = Choice(
+    "view",
+    "Stage",
+    "solver",
+    options={name: label for name, (label, _) in VIEWS.items()},
+    widget="segmented_control",
+)
+LESSON = Choice("lesson", "Lesson", "none", options=dict.fromkeys(["none", *LESSONS], ""))
+CONTROLS = (*lab_controls.CONTROLS, VIEW, *solver.CONTROLS, *recovery.CONTROLS, LESSON)
+
+
+def settle(values: Values) -> None:
+    lab_controls.settle(values)
+    values.update({key: min(values[key], values["k"]) for key in ("solve", "pair")})
+
+
+linked = LESSONS.get(st.query_params.get("lesson", ""))
+values = bind(CONTROLS, settle, linked.values if linked else None, lab_controls.command)
+with st.container():
+    if lesson := LESSONS.get(values["lesson"]):
+        with st.container(border=True, gap="xsmall"):
+            st.markdown(f"**{lesson.title}.** {lesson.text}")
+            with st.container(horizontal=True, vertical_alignment="center"):
+                for label, move in {"Start": {}, **lesson.moves}.items():
+                    link = query(CONTROLS, {"lesson": values["lesson"], **move})
+                    st.page_link("views/lab.py", label=f":primary[{label}]", query_params=link)
+                st.button(
+                    "Close",
+                    type="tertiary",
+                    on_click=st.session_state.update,
+                    kwargs={"lesson": "none"},
+                )
+with st.sidebar:
+    lab_controls.show(values)
+
+setup = lab_controls.to_setup(values)
+with progress_bar() as progress:
+    result = runs.solve(setup, progress)
+
+with st.container():
+    recovery.verdict(setup, result)
+with st.container(horizontal=True, vertical_alignment="center"):
+    VIEW.show(label_visibility="collapsed")
+    st.space("stretch")
+    pins.pin_button("Pin", setup)
+    st.download_button(
+        "Script",
+        lab_script(setup),
+        "overica_run.py",
+        "text/x-python",
+        help="Python that repeats this run.",
+        on_click="ignore",
+    )
+VIEWS[values["view"]][1](setup, result, values)
