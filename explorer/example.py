@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 
 from overica_core.io.files import File
-from overica_core.synthetic import Problem
+from overica_core.metrics import coherence
+from overica_core.synthetic import sample_mixing
 
 ROWS, RATE = 40_000, 250
 CHANNELS = ("north", "east", "south", "west", "centre")
@@ -22,7 +23,9 @@ def example_table() -> File:
     shapes += [np.exp(-4 * (t + 1)), np.sin(8 * (t + 1) ** 2) * bell]
     events = (rng.random((len(shapes), ROWS)) < 0.006) * rng.uniform(0.6, 1.4, (len(shapes), ROWS))
     sources = np.array([np.convolve(e, s, "same") for e, s in zip(events, shapes, strict=True)]).T
-    mixing = Problem(len(CHANNELS), len(shapes), mixing_kind="pruned").mixing
+    mixing = min(
+        (sample_mixing(len(CHANNELS), len(shapes), rng) for _ in range(300)), key=coherence
+    )
     channels = sources / sources.std(axis=0) @ mixing.T + 0.02 * rng.standard_normal((ROWS, 5))
     text = io.BytesIO()
     header = ",".join(["time", *CHANNELS])

@@ -56,7 +56,8 @@ class FeasibleSet:
         """Points on K's boundary, the atoms among them, about evenly spread however flat K is."""
         corners = self.coordinates(self.atoms)
         stretch = scipy.linalg.sqrtm(corners.T @ corners).real
-        return np.vstack([corners, self.boundary(_even_directions(count, self.dim) @ stretch)])
+        rays = _even_directions(count // 2, self.dim)
+        return np.vstack([corners, self.boundary(rays), self.boundary(rays @ stretch)])
 
     def optimum(self, direction: Array) -> tuple[Array, int]:
         """The exact program's answer for this objective, and the atom that it is."""

@@ -6,15 +6,14 @@ from overica_core.common import Array
 from overica_core.whitening import Whitening, whiten_sample
 
 CORE_SHARE = 0.9  # so up to a tenth of the rows may be corrupt
-FENCE_FACTOR = 2.0  # times the 99th percentile of the whitened norm
 MIN_ROWS_PER_CHANNEL = 50  # with fewer, the core's covariance is too loose to judge a row by
 
 
-def find_fence(pilot: Array) -> tuple[Whitening, float]:
+def find_fence(pilot: Array, n: int) -> tuple[Whitening, float]:
     """The whitening of the pilot's sound rows, and the largest sound norm under it.
 
-    A forward search: start from the rows nearest the median, admit every row within twice their
-    99th percentile, whiten again, and repeat. A heavy tail has no gap, so it is admitted step by
+    A forward search: start from the rows nearest the median, admit every row inside their
+    fence, whiten again, and repeat. A heavy tail has no gap, so it is admitted step by
     step. A burst of any length stays outside, and never inflates the covariance that judges it.
     """
     if len(pilot) < MIN_ROWS_PER_CHANNEL * min(pilot.shape[1], 20):
@@ -28,11 +27,16 @@ def find_fence(pilot: Array) -> tuple[Whitening, float]:
         whitening = whiten_sample(pilot[sound])
         white = whitening.apply(pilot)
         norms = np.sqrt(np.einsum("ij,ij->i", white, white))
-        # The floor matters where nearly all rows are alike, as with very sparse sources.
-        typical = max(np.quantile(norms[sound], 0.99), np.sqrt(whitening.rank))
-        fence = FENCE_FACTOR * float(typical)
+        fence = _fence(norms[sound], whitening.rank, n)
         admitted = sound | (norms <= fence)
         if admitted.sum() == sound.sum():
             break
         sound = admitted
     return whitening, fence
+
+
+def _fence(norms: Array, rank: int, n: int) -> float:
+    """What an exponential tail would reach once in 100·n rows: 2 to 3 times the 99th percentile."""
+    high, top = np.quantile(norms, [0.9, 0.99])
+    top = max(top, np.sqrt(rank))  # where nearly all rows are alike, as with very sparse sources
+    return float(np.clip(top + (top - high) * np.log10(n), 2 * top, 3 * top))

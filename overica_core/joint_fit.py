@@ -122,9 +122,10 @@ def _weights(cumulants: Cumulants, discount_tails: bool) -> Array:
 
     Take ‖z‖² as log-normal in scale. If E‖z‖⁴ is ρ times the Gaussian's, then E‖z‖⁶ is ρ³ and
     E‖z‖⁸ is ρ⁶ times. Without this, one spiky signal such as a heartbeat claims every component.
+    A larger ρ than 2.5 comes from sparsity, for which the log-normal overstates the noise.
     """
     p = cumulants.whitening.rank
-    rho = max(1 + np.trace(cumulants.fourth) / (p * (p + 2)), 1) if discount_tails else 1
+    rho = np.clip(1 + np.trace(cumulants.fourth) / (p * (p + 2)), 1, 2.5) if discount_tails else 1
     return np.asarray(1 / np.array([2, 6 * rho**2, 24 * rho**5]))
 
 

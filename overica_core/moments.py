@@ -56,7 +56,7 @@ def measure(
     """
     progress("Reading the data", 0.0)
     n, pilot = survey(rows)
-    whitening, fence = find_fence(pilot) if drop_glitches else (whiten_sample(pilot), np.inf)
+    whitening, fence = find_fence(pilot, n) if drop_glitches else (whiten_sample(pilot), np.inf)
     if whitening.rank == 0:
         raise InputError("The rows are identical, so there is nothing to separate.")
     check(whitening.rank, n)

@@ -11,7 +11,7 @@ from overica_core.metrics import match
 from overica_core.pipeline import Result, run_step_one, run_step_two
 from overica_core.settings import check_count
 
-STABLE = 0.98  # on planted mixtures, the score that best tells recovered from missed
+STABLE = 0.985  # on planted mixtures, the score that best tells recovered from missed
 
 
 def stability(result: Result, resamples: int = 8, progress: Progress = silent) -> Array:

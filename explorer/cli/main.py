@@ -1,6 +1,7 @@
 """The entry point. Every failure that the user can mend ends as one line, not a traceback."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -10,6 +11,8 @@ from overica_core import InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy terminal has no μ
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(
         prog="overica", description="Overcomplete ICA: more sources than sensors."
     )
@@ -21,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args.run(args)
     except (InputError, OSError, MemoryError) as error:
-        print(f"overica: {error or 'Out of memory. Use less data.'}", file=sys.stderr)
+        print(f"overica: {str(error) or 'Out of memory. Use less data.'}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("overica: Interrupted.", file=sys.stderr)

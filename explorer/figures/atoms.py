@@ -100,6 +100,8 @@ def cosine_map(truth: Array, matched: Match) -> go.Figure:
     )
     theme.square_cells(figure)
     theme.label(figure, "found component, in matched order", "true component")
+    ticks = theme.whole_ticks(truth.shape[1])
+    figure.update_layout(xaxis=ticks, yaxis=ticks)
     return theme.finish(figure, 400, legend=False)
 
 
@@ -186,4 +188,4 @@ def angle_curves(runs: dict[str, Match]) -> go.Figure:
         line={"color": theme.NEUTRAL, "dash": "dot"},
     )
     theme.label(figure, "component, from best to worst", "angle to the truth (°)")
-    return theme.finish(figure.update_yaxes(type="log"), 360)
+    return theme.finish(figure.update_yaxes(**theme.LOG_AXIS), 360)

@@ -11,11 +11,12 @@ from explorer.figures.playback import animate
 from overica_core.common import Array
 from overica_core.geometry import NO_ATOM, FeasibleSet, Path, heading
 
-ATOM_COLOURS = (theme.ITERATE, theme.ACCENT, "#56B4E9", "#CC79A7")
+ATOM_COLOURS = theme.SERIES[:4]
 
 
-def feasible_set(shape: FeasibleSet, direction: Array, optimum: Array, path: Path) -> go.Figure:
+def feasible_set(shape: FeasibleSet, direction: Array, path: Path) -> go.Figure:
     solid = shape.dim == 3
+    optimum, atom = shape.optimum(direction)
     specs = [[{"type": "scene" if solid else "xy"}, {}]]
     figure = theme.panels(
         ["", "Projected away"], specs=specs, column_widths=[0.74, 0.26], horizontal_spacing=0.1
@@ -36,7 +37,7 @@ def feasible_set(shape: FeasibleSet, direction: Array, optimum: Array, path: Pat
             "feasible set",
             type="mesh3d",
             color=theme.TRUE,
-            opacity=0.25,
+            opacity=0.33,
             hoverinfo="skip",
             showlegend=True,
             **faces,
@@ -75,7 +76,7 @@ def feasible_set(shape: FeasibleSet, direction: Array, optimum: Array, path: Pat
     ring_marker = {
         "size": 26 * size,
         "symbol": "diamond-open",
-        "color": theme.RECOVERED,
+        "color": _outcome(atom),
         "line": {"width": 3},
     }
     add(optimum[None], "exact optimum", mode="markers", marker=ring_marker)
@@ -86,7 +87,7 @@ def feasible_set(shape: FeasibleSet, direction: Array, optimum: Array, path: Pat
         "FISTA's path",
         mode="lines+markers",
         line={
-            "color": theme.MISSED if path.atom == NO_ATOM else theme.RECOVERED,
+            "color": _outcome(path.atom),
             "width": 2 / size,
         },
         marker={"size": 6 * size},
@@ -108,7 +109,8 @@ def feasible_set(shape: FeasibleSet, direction: Array, optimum: Array, path: Pat
         row=1,
         col=2,
     )
-    theme.label(figure, "step", "distance of B from W", 1, 2)
+    theme.label(figure, "step", "distance of B from what is drawn", 1, 2)
+    figure.update_yaxes(range=[-0.01, 1.05 * max(path.distances.max(), 0.1)], row=1, col=2)
 
     reach = np.vstack([outline, path.points, arrow])
     ranges = np.array([reach.min(axis=0) - 0.12, reach.max(axis=0) + 0.12]).T
@@ -117,7 +119,7 @@ def feasible_set(shape: FeasibleSet, direction: Array, optimum: Array, path: Pat
         for axis, limits in zip("xyz", ranges, strict=True):
             view[f"{axis}axis"]["range"] = limits
         view["aspectratio"] = dict(
-            zip("xyz", 1.35 * np.ptp(ranges, axis=1) / np.ptp(ranges), strict=True)
+            zip("xyz", 1.45 * np.ptp(ranges, axis=1) / np.ptp(ranges), strict=True)
         )
         figure.update_layout(scene=view, uirevision="camera")
     else:
@@ -135,6 +137,10 @@ def feasible_set(shape: FeasibleSet, direction: Array, optimum: Array, path: Pat
     return animate(
         figure, [first_moving, first_moving + 1], at, len(path.points), drop=42, start=-1
     )
+
+
+def _outcome(atom: int) -> str:
+    return theme.MISSED if atom == NO_ATOM else theme.RECOVERED
 
 
 def destination_map(

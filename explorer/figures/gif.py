@@ -43,8 +43,9 @@ def fista_gif(trace: Trace, truth: Array) -> bytes:
 
 
 def _heatmap(values: Array) -> Image.Image:
+    stretched = np.sign(values) * np.abs(values) ** 0.6  # most entries of an atom are small
     stops = np.array([theme.NEGATIVE_RGB, (244, 244, 244), theme.POSITIVE_RGB])
-    pixels = np.stack([np.interp(values, [-1, 0, 1], channel) for channel in stops.T], axis=-1)
+    pixels = np.stack([np.interp(stretched, [-1, 0, 1], channel) for channel in stops.T], axis=-1)
     return Image.fromarray(pixels.astype(np.uint8)).resize((SIDE, SIDE), Image.Resampling.NEAREST)
 
 

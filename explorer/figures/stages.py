@@ -44,13 +44,14 @@ def data_cloud(X: Array, mixing: Array, sources: dict[str, Array]) -> go.Figure:
             x=edges[1:] - 0.1, y=density, name=name, mode="lines", line=line, row=1, col=2
         )
     theme.label(figure, "value of a source", "density", 1, 2)
+    figure.update_yaxes(range=[0, 1], row=1, col=2)  # a sparse source's spike runs off the top
     return theme.finish(figure, 470)
 
 
 def spectrum(subspace: Subspace, k: int, height: int = 440) -> go.Figure:
     """Step I's singular values, the cut at k and the noise floor."""
     top = subspace.spectrum[0] or 1.0
-    values = subspace.spectrum[: max(4 * k, 60)].clip(min=1e-8 * top)
+    values = subspace.spectrum[: max(2 * k, 20)].clip(min=1e-8 * top)
     figure = go.Figure()
     parts = ("kept as W", theme.ITERATE, 0, k), ("discarded", theme.NEUTRAL, k, len(values))
     for name, colour, first, last in parts:
@@ -68,7 +69,7 @@ def spectrum(subspace: Subspace, k: int, height: int = 440) -> go.Figure:
         figure.add_scatter(x=[1, len(values)], y=floor, name="noise floor", mode="lines", line=line)
     theme.reference_line(figure, k + 0.5, f"cut at k = {k}")
     theme.label(figure, "direction, by strength", "singular value")
-    figure.update_yaxes(type="log", exponentformat="power")
+    figure.update_yaxes(**theme.LOG_AXIS)
     return theme.finish(figure, height)
 
 
@@ -141,5 +142,5 @@ def deflation_map(
     theme.label(figure, "", "solves that ended here", 1, 1)
     theme.label(figure, "atom, in the order found", "energy outside W", 2, 1)
     figure.update_yaxes(range=[0.3, y.max() + 0.7], dtick=max(int(y.max()) // 6, 1), row=1, col=1)
-    figure.update_yaxes(type="log", exponentformat="power", nticks=5, row=2, col=1)
+    figure.update_yaxes(**theme.LOG_AXIS, row=2, col=1)
     return theme.finish(figure, 470).update_layout(margin_t=76)

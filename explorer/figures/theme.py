@@ -19,8 +19,8 @@ ACCENT = "#E6A400"
 SERIES = (
     ITERATE,
     ACCENT,
-    "#CC79A7",
     "#56B4E9",
+    "#CC79A7",
     "#A0693C",
     "#7FA81E",
     "#1B9AAA",
@@ -39,10 +39,19 @@ SYMBOLS = (
     "x",
 )
 
-NEGATIVE_RGB, POSITIVE_RGB = (222, 140, 0), (123, 72, 196)
-# Zero is translucent grey, so it recedes on either background.
-SIGNED = [[0, f"rgb{NEGATIVE_RGB}"], [0.5, "rgba(140,140,140,0.1)"], [1, f"rgb{POSITIVE_RGB}"]]
+NEGATIVE_RGB, POSITIVE_RGB = (222, 140, 0), (134, 84, 214)
+# Each hue fades out toward zero, which so recedes on either background.
+SIGNED = [
+    [(1 + value) / 2, f"rgba{(*(NEGATIVE_RGB if value < 0 else POSITIVE_RGB), opacity)}"]
+    for value, opacity in ((-1, 1), (-0.3, 0.6), (-1e-3, 0.04), (1e-3, 0.04), (0.3, 0.6), (1, 1))
+]
 MAGNITUDE = "Viridis"
+LOG_AXIS = {"type": "log", "tickformat": "~g", "minorloglabels": "complete", "nticks": 6}
+
+
+def whole_ticks(count: int) -> dict[str, Any]:
+    """For an axis that counts things: on a short one, Plotly would put ticks between them."""
+    return {"dtick": 1} if count <= 6 else {}
 
 
 def translucent(colour: str, opacity: float) -> str:
@@ -60,7 +69,8 @@ def plain(names: Sequence[str]) -> list[str]:
 
 
 def panels(titles: Sequence[str], rows: int = 1, **options: Any) -> go.Figure:
-    figure = make_subplots(rows, -(-len(titles) // rows), subplot_titles=titles, **options)
+    columns = len(options["specs"][0]) if "specs" in options else -(-len(titles) // rows)
+    figure = make_subplots(rows, columns, subplot_titles=titles, **options)
     return figure.update_annotations(font_size=14, yshift=2)
 
 
@@ -118,16 +128,22 @@ def coordinates(points: Array) -> dict[str, Any]:
 
 
 def scene(names: Sequence[str], aspect: str = "data") -> dict[str, Any]:
+    bare = {
+        "showbackground": False,
+        "showspikes": False,
+        "showticklabels": False,
+        "zeroline": False,
+    }
+    grid = {"gridcolor": translucent(NEUTRAL, 0.35), "nticks": 5}
     axes = {
-        f"{axis}axis": {
-            "title": {"text": name},
-            "showbackground": False,
-            "showspikes": False,
-            "nticks": 4,
-        }
+        f"{axis}axis": {"title": {"text": name, "font": {"size": 12}}, **bare, **grid}
         for axis, name in zip("xyz", names, strict=True)
     }
-    return {**axes, "aspectmode": aspect, "camera": {"eye": {"x": 1.4, "y": 1.3, "z": 0.8}}}
+    return {
+        **axes,
+        "aspectmode": aspect,
+        "camera": {"eye": {"x": 1.25, "y": -1.45, "z": 0.7}, "center": {"z": -0.2}},
+    }
 
 
 def band(figure: go.Figure, values: Any, name: str, style: int, **panel: Any) -> None:

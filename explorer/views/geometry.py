@@ -6,7 +6,7 @@ from explorer import runs
 from explorer.figures import geometry as figures
 from explorer.ui import lab_controls
 from explorer.ui.controls import Choice, Whole
-from explorer.ui.lab_controls import MU, SEED
+from explorer.ui.lab_controls import MIXING, MU, SEED
 from explorer.ui.links import bind
 from explorer.ui.page import chart, progress_bar
 from overica_core.geometry import NO_ATOM, FeasibleSet, heading
@@ -63,7 +63,7 @@ MAP = Choice(
     widget="radio",
 )
 
-values = bind((SHAPE, AZIMUTH, ELEVATION, MU, MAP, SEED))
+values = bind((SHAPE, AZIMUTH, ELEVATION, MU, MAP, MIXING, SEED))
 p, k, lesson = SHAPES[values["shape"]]
 with st.sidebar:
     SHAPE.show()
@@ -71,13 +71,15 @@ with st.sidebar:
     ELEVATION.show(disabled=k < 4)
     MU.show()
     MAP.show()
+    MIXING.show(disabled=p == 2)  # no sparse 2×3 matrix has independent atoms
     SEED.show()
     lab_controls.new_mixture_button()
 
-problem, settings = Problem(p, k, seed=values["seed"]), Settings(mu=values["mu"], steps=10)
+problem = Problem(p, k, mixing_kind=values["mixing"] if p > 2 else "normal", seed=values["seed"])
+settings = Settings(mu=values["mu"], steps=10)
 shape = FeasibleSet(problem.mixing)
 direction = heading(values["azimuth"], values["elevation"] * (k == 4), shape.dim)
-optimum, atom = shape.optimum(direction)
+_, atom = shape.optimum(direction)
 path = shape.path(direction, settings)
 exact_end, fista_end = (
     "no atom" if end == NO_ATOM else f"atom {end + 1}" for end in (atom, path.atom)
@@ -86,7 +88,7 @@ exact_end, fista_end = (
 st.title(f"This G leads to {exact_end}", anchor=False)
 st.markdown(f"{lesson} FISTA with restarts ends on {fista_end}.")
 chart(
-    figures.feasible_set(shape, direction, optimum, path),
+    figures.feasible_set(shape, direction, path),
     f"The relaxation lets B leave W, so the path is B's shadow on the set's {shape.dim} dimensions; the curve shows the part that the picture cannot, which a larger μ keeps smaller.",
 )
 st.latex(

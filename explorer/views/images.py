@@ -11,7 +11,13 @@ from explorer.ui.page import chart, clickable_chart, remember
 from overica_core.io.images import png_bytes, sample_photographs
 from overica_core.io.models import model_bytes
 from overica_core.metrics import coherence
-from overica_core.vision.features import ORDERINGS, measure_features, principal_components, response
+from overica_core.vision.features import (
+    ORDERINGS,
+    halved,
+    measure_features,
+    principal_components,
+    response,
+)
 from overica_core.vision.patches import contact_sheet
 
 ORDER = Choice(

@@ -27,12 +27,12 @@ def experiment(name: str, size: str = "full") -> Study:
 
 
 def _phase_transition(size: int) -> Study:
-    dimensions = [(6, 8, 10), (6, 9, 12, 15, 18), range(10, 51, 5)][size]
+    dimensions = [(6, 8, 10), (8, 12, 16, 20, 24), range(10, 51, 5)][size]
     # k as a share of p²/4, densest where the transition is.
     shares = [0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.4, 1.8]
     trials = [
         {"trial": trial, "p": p, "k": k}
-        for trial in range((4, 10, 20)[size])
+        for trial in range((4, 10, 10)[size])
         for p in dimensions
         for k in sorted({min(round(share * p * p / 4), symmetric_dim(p)) for share in shares})
     ]

@@ -65,7 +65,6 @@ def _cells(text: str, layout: Layout, decimal: str, name: str) -> pd.DataFrame:
             skip_blank_lines=False,
             skipinitialspace=True,
             low_memory=False,
-            float_precision="round_trip",
         )
     except pd.errors.ParserError as error:
         found = re.search(r"(?:line|row) (\d+)", str(error))

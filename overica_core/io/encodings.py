@@ -28,9 +28,11 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         text = content.decode("cp1252", errors="replace")
         notes.append("Not UTF-8, so read as Windows-1252. If names look wrong, set the encoding.")
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if re.search(r"[\x00-\x08\x0e-\x1a]", text[:4096]) or "\0" in text:
+    if stray := re.search(r"[\x00-\x08\x0e-\x1a]", text):
+        line = text.count("\n", 0, stray.start()) + 1
         raise InputError(
-            f"{name} is not a text table. Use CSV, TSV, plain text, .xlsx, .npy, .npz, .mat or WAV."
+            f"{name} is not a text table: line {line} has the control byte {stray[0]!r}. Use "
+            "CSV, TSV, plain text, .xlsx, .npy, .npz, .mat or WAV."
         )
     return re.sub(r"\r+\n|[\r\x85\u2028]", "\n", text), notes
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from unicodedata import normalize
 
 from overica_core.errors import AmbiguousInput
 
@@ -10,7 +11,7 @@ MISSING = frozenset(
     {"", "-", "–", "—", "--", ".", "?", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "\\n"}
     | {"missing", "#n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "<na>"}
 )
-_SPELLINGS = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_SPELLINGS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -29,9 +30,11 @@ def is_missing(cell: str) -> bool:
 
 def parse(cell: str, decimal: str) -> float | None:
     """The cell's value, or None if it is not a number with this decimal mark."""
-    cell = cell.translate(_SPELLINGS).strip().lower().removeprefix("'")
-    if cell.startswith("(") and cell.endswith(")"):  # an accountant's minus
+    cell = normalize("NFKC", cell).translate(_SPELLINGS).strip().lower().removeprefix("'")
+    if cell.startswith("(") and cell.endswith(")"):  # accountants have two more minus signs
         cell = "-" + cell[1:-1]
+    elif cell.endswith("-"):
+        cell = "-" + cell[:-1]
     if not _PATTERNS[decimal].fullmatch(cell):
         return None
     plain = "".join(c for c in cell if c == decimal or c not in "., '")

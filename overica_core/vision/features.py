@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import isqrt
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 from scipy.signal import correlate
 
 from overica_core.common import Array
@@ -50,6 +51,11 @@ def measure_features(mixing: Array) -> Features:
     pixels = np.arange(patches.shape[1])
     x, y = contrast.sum(axis=1) @ pixels, contrast.sum(axis=2) @ pixels
     return Features(spectra, (angle + 90) % 180, frequency, x, y)
+
+
+def halved(photograph: Array) -> Array:
+    """Half the size, and about as soft as CIFAR-10: whitening would amplify any aliasing."""
+    return np.asarray(gaussian_filter(photograph, 1.5)[::2, ::2])
 
 
 def response(model: Model, component: int, photograph: Array) -> Array:

@@ -1,0 +1,109 @@
+"""Accuracy on planted mixtures and real voices: `python -m benchmarks.accuracy`."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.metrics import roc_auc_score
+
+from benchmarks.report import header, real_data, row
+from overica_core import pipeline, recover_mixing
+from overica_core.io.audio import Recording, read_wav
+from overica_core.io.files import File
+from overica_core.metrics import match, perfect_recovery
+from overica_core.settings import DEFLATIONS, Settings
+from overica_core.sound.party import match_sounds, separate_mixture
+from overica_core.sound.separation import line_up
+from overica_core.stability import stability
+from overica_core.symmetric import outer
+from overica_core.synthetic import MIXED, Problem
+
+SEEDS = range(1000, 1005)  # used nowhere else, so nothing was tuned on them
+
+
+def planted(name: str, glitches: int = 0, settings: Settings | None = None, **problem: Any) -> None:
+    scores = []
+    for seed in SEEDS:
+        mixture = Problem(seed=seed, **problem)
+        X = mixture.sample()
+        X[:glitches] = 15 * X.std(axis=0) * np.random.default_rng(seed).normal(size=(glitches, 15))
+        result = pipeline.fit(X, settings or Settings(30))
+        found = [match(mixture.mixing, model.mixing) for model in (result.sdp_model, result.model)]
+        scores.append([(each.a_error, each.recovered) for each in found])
+    row(name, *(f"{error:.3f}, {count:g}" for error, count in np.median(scores, axis=0)))
+
+
+def population(k: int) -> None:
+    problems = [Problem(10, k, None, seed=seed) for seed in SEEDS]
+    alone = [perfect_recovery(P.mixing, recover_mixing(outer(P.mixing.T), k, 0)) for P in problems]
+    fits = [
+        perfect_recovery(P.mixing, pipeline.fit(P.population(), Settings(k)).mixing)
+        for P in problems
+    ]
+    row(k, int(np.median(alone)), int(np.median(fits)), f"{fits.count(k)} of {len(fits)}")
+
+
+def stability_area(name: str, **problem: Any) -> None:
+    recovered, scores = [], []
+    for seed in SEEDS:
+        mixture = Problem(seed=seed, **problem)
+        result = pipeline.fit(mixture.sample(), Settings(30))
+        found = match(mixture.mixing, result.mixing)
+        recovered += found.is_recovered.tolist()
+        scores += stability(result)[found.order].tolist()
+    row(
+        name,
+        f"{recovered.count(False)} of {len(recovered)}",
+        float(roc_auc_score(recovered, scores)),
+    )
+
+
+def voices() -> None:
+    files = sorted(real_data().glob("voices/*.wav"))
+    everyone = line_up([read_wav(File.at(path)) for path in files])
+    scores = []
+    for rng in map(np.random.default_rng, SEEDS):
+        four = everyone.samples[:, rng.permutation(len(files))[:4]]
+        party = separate_mixture(Recording(four @ rng.normal(size=(4, 3)), everyone.rate), 4)
+        matched = (match_sounds(four, heard.sounds) for heard in (party.overica, party.fastica))
+        scores.append([np.mean(np.asarray(heard.decibels)) for heard in matched])
+    row(*map(float, np.median(scores, axis=0)))
+
+
+def main() -> None:
+    header("Sources", "After the SDP", "After refinement")
+    for source in ("uniform", "laplace", "skewed", "sparse", "student-t"):
+        planted(source, sources=(source,))
+    planted("mixed", sources=MIXED)
+    planted("laplace, noise at 10 dB", snr_db=10)
+    planted("laplace, 20 glitch rows", glitches=20)
+    for source in ("uniform", "skewed"):
+        planted(f"{source}, gencov", settings=Settings(30, "gencov"), sources=(source,))
+    for deflation in DEFLATIONS:
+        planted(
+            f"laplace, cumulant, {deflation}",
+            settings=Settings(30, "cumulant", deflation=deflation),
+        )
+
+    header("k", "`recover_mixing`", "With refinement", "Mixtures with all k")
+    for k in (30, 35, 40, 45, 50, 53, 55):
+        population(k)
+
+    header("Estimates of k = 24")
+    row(
+        [
+            pipeline.run_step_one(Problem(k=24, n=200_000, seed=s).chunks, Settings()).k
+            for s in SEEDS
+        ]
+    )
+
+    header("Sources", "Missed", "Area under the ROC curve")
+    stability_area("a third Gaussian, n = 100,000", sources=("laplace", "sparse", "gaussian"))
+    stability_area("mixed, n = 30,000", sources=MIXED, n=30_000)
+    stability_area("laplace, n = 20,000", n=20_000)
+
+    header("OverICA SI-SDR (dB)", "FastICA")
+    voices()
+
+
+if __name__ == "__main__":
+    main()

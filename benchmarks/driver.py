@@ -1,0 +1,75 @@
+"""Start the explorer and drive it in Chromium, for the browser benchmark and the browser tests."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import Browser, Page, sync_playwright
+
+CHROMIUM = os.environ.get("OVERICA_CHROMIUM") or next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+PATIENCE_MS = 120_000
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    process: psutil.Process
+
+
+@contextmanager
+def serve() -> Iterator[Server]:
+    """`overica explore` on a free port, started outside the checkout."""
+    command = os.environ.get("OVERICA_COMMAND") or str(Path(sys.executable).with_name("overica"))
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    arguments = [command, "explore", "--no-browser", f"--port={port}"]
+    with tempfile.TemporaryDirectory() as elsewhere:
+        child = subprocess.Popen(arguments, cwd=elsewhere, stdout=subprocess.DEVNULL)
+        try:
+            process, deadline = psutil.Process(child.pid), time.monotonic() + 90
+            while not any(link.status == psutil.CONN_LISTEN for link in process.net_connections()):
+                if child.poll() is not None or time.monotonic() > deadline:
+                    raise RuntimeError("The explorer did not start.")
+                time.sleep(0.1)
+            yield Server(f"http://127.0.0.1:{port}/", process)
+        finally:
+            child.kill()
+            child.wait()
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    flags = ["--disable-background-networking", "--enable-unsafe-swiftshader"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+
+
+def visit(page: Page, url: str) -> Page:
+    page.set_default_timeout(PATIENCE_MS)
+    page.goto(url)
+    return settled(page)
+
+
+def settled(page: Page) -> Page:
+    """Wait until the page has a verdict or a message, and its script has come to rest."""
+    page.wait_for_selector("h1, [data-testid=stAlert], [data-testid=stException]")
+    for _ in range(2):
+        page.wait_for_timeout(300)
+        page.wait_for_selector("[data-test-script-state=notRunning]")
+    return page
+
+
+def nudge(page: Page, label: str, key: str) -> None:
+    """Move a slider with the keyboard."""
+    page.get_by_role("slider", name=label).press(key)

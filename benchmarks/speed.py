@@ -1,0 +1,45 @@
+"""The default fit against scikit-learn's FastICA on the same data: `python -m benchmarks.speed`.
+
+The target is a ratio of at most 0.5. FastICA gets whichever thread count suits it better.
+"""
+
+import warnings
+from functools import partial
+
+import numpy as np
+from sklearn.decomposition import FastICA
+from threadpoolctl import threadpool_limits
+
+from benchmarks.report import header, row, seconds
+from overica_core import OverICA
+from overica_core.common import Array
+from overica_core.synthetic import MIXED, Problem
+
+SOURCES = [("uniform",), ("laplace",), ("skewed",), MIXED, ("sparse",), ("student-t",)]
+
+
+def race(X: Array) -> tuple[float, float, float]:
+    """The best of three turns each, taken in alternation."""
+    ours, theirs = (
+        partial(OverICA(30, random_state=0).fit, X),
+        partial(FastICA(random_state=0).fit, X),
+    )
+    times = []
+    for _ in range(3):
+        with threadpool_limits(1):
+            one_thread = seconds(theirs)
+        times.append((seconds(ours), min(one_thread, seconds(theirs))))
+    overica, fastica = np.min(times, axis=0)
+    return overica, fastica, overica / fastica
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    header("Sources", "OverICA (s)", "FastICA (s)", "Ratio")
+    for sources in SOURCES:
+        races = [race(Problem(sources=sources, seed=seed).sample()) for seed in range(1000, 1005)]
+        row("mixed" if sources == MIXED else sources[0], *map(float, np.median(races, axis=0)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,131 @@
+"""What only a real browser can show."""
+
+import re
+
+from playwright.sync_api import expect
+
+from benchmarks.driver import nudge, settled
+from explorer import runs
+from overica_core.experiments.sweep import Setup
+from overica_core.metrics import match
+
+expect.set_options(timeout=60_000)
+
+
+def verdict(page):
+    return [
+        page.locator("h1").inner_text(),
+        *re.findall(r"a-error [\d.]+", page.inner_text("body")),
+    ]
+
+
+def play_changes_the_picture(page):
+    iterate = page.locator(".heatmaplayer image").first
+    start = iterate.get_attribute("href")
+    page.locator(".updatemenu-button", has_text="Play").click()
+    expect(iterate).not_to_have_attribute("href", start)
+    return iterate
+
+
+def click_marker(page, index):
+    marker = (
+        page.locator(".js-plotly-plot").first.locator(".scatterlayer .trace").last.locator(".point")
+    )
+    box = marker.nth(index).bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+    page.wait_for_selector(".hovertext")
+    page.mouse.down()
+    page.mouse.up()
+
+
+def test_the_first_screen_holds_the_verdict_and_an_animation_that_plays_and_pauses(visit):
+    page = visit()
+    for part in (
+        page.locator("h1"),
+        page.locator(".js-plotly-plot"),
+        page.get_by_text("Clustering"),
+    ):
+        expect(part).to_be_in_viewport(ratio=1)
+    iterate = play_changes_the_picture(page)
+    page.locator(".updatemenu-button", has_text="Pause").click()
+    page.wait_for_timeout(500)
+    paused = iterate.get_attribute("href"), page.locator(".slider-label").first.text_content()
+    page.wait_for_timeout(800)
+    assert (
+        iterate.get_attribute("href"),
+        page.locator(".slider-label").first.text_content(),
+    ) == paused
+
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Animation as HTML").click()
+    download.value.save_as(saved := download.value.path().with_name("fista.html"))
+    page.goto(saved.as_uri())
+    play_changes_the_picture(page)
+
+
+def test_a_run_survives_a_copied_link_and_a_visit_elsewhere(visit):
+    page = visit("?p=6&k=9&view=subspace")
+    page.get_by_role("button", name="Sparse").click()
+    nudge(settled(page), "Sources k", "ArrowRight")
+    expect(page.locator("h1")).to_contain_text("of 10")
+    before = verdict(settled(page))
+    assert verdict(visit(page.url)) == before
+    for name, heading in (("Lessons", "Lessons"), ("Lab", before[0])):
+        page.get_by_test_id("stHeader").get_by_role("link", name=name).click()
+        expect(page.locator("h1")).to_have_text(heading)
+    assert verdict(settled(page)) == before
+
+
+def test_a_change_during_a_long_run_wins(visit):
+    page = visit("?p=6&k=9&n=1000000&view=subspace")
+    nudge(page, "Sensors p", "End")
+    page.wait_for_selector("[data-testid=stProgress]")
+    nudge(page, "Sensors p", "Home")
+    expect(page.locator("h1")).to_contain_text("of 3 recovered")
+    assert "p=2&k=3" in settled(page).url
+
+
+def test_a_lesson_and_its_move(visit):
+    page = visit("lessons")
+    page.get_by_role("link", name="Too few samples").click()
+    expect(page.locator("h1")).to_have_text("30 of 30 recovered")
+    settled(page).get_by_role("link", name="n = 5,000").click()
+    expect(page.locator("h1")).to_have_text(re.compile(r"^\d of 30"))
+
+
+def test_clicks_on_figures(visit):
+    page = visit("?view=atoms")
+    click_marker(page, 12)
+    expect(page).to_have_url(re.compile("pair=13"))
+
+    page = visit("images?order=strength")
+    click_marker(page, 20)
+    expect(page.get_by_text("What component 21 responds to")).to_be_visible()
+
+    page = visit("tuning?p=4&k=5&seeds=1&values=0.5+50")
+    click_marker(page, 1)
+    expect(page.locator("h1")).to_contain_text("of 5 recovered")
+    assert re.search("p=4&k=5.*mu=50&", settled(page).url)
+
+
+def test_a_live_experiment_stops_and_resumes(visit):
+    page = visit("experiments?experiment=population")
+    page.get_by_text("Run live: about a minute").click()
+    page.get_by_role("button", name="Stop", exact=True).last.click()
+    expect(page.get_by_role("button", name="Resume")).to_be_visible()
+    progress = settled(page).get_by_text(re.compile(r"\d+ of \d+ trials"))
+    stopped_at = progress.inner_text()
+    page.get_by_role("button", name="Resume").click()
+    expect(progress).not_to_have_text(stopped_at)
+
+
+def test_ten_tabs_at_once_each_get_their_own_result(server, browser):
+    with browser.new_context() as context:
+        tabs = {k: context.new_page() for k in range(8, 18)}
+        for k, tab in tabs.items():
+            tab.goto(f"{server.url}?p=7&k={k}&seed={k}&n=20000&view=subspace", wait_until="commit")
+        for k, tab in tabs.items():
+            setup = Setup.of(p=7, k=k, seed=k, n=20_000)
+            score = match(setup.problem.mixing, runs.solve(setup).mixing)
+            expect(tab.locator("h1")).to_have_text(f"{score.recovered} of {k} recovered")
+            expect(tab.get_by_text(f"a-error {score.a_error:.3f}").last).to_be_visible()

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+from scipy.signal import find_peaks
+
+from explorer import stored
+from overica_core import OverICA
+from overica_core.cumulants import from_moments
+from overica_core.io.audio import Recording, read_wav
+from overica_core.io.files import File
+from overica_core.io.images import files_at, grey_images
+from overica_core.io.tables import read_table
+from overica_core.metrics import coherence
+from overica_core.sound.party import match_sounds
+from overica_core.sound.separation import line_up, separate
+from overica_core.vision.features import measure_features
+from overica_core.vision.patches import patch_rows
+
+
+def beats(source):
+    upright = (source - source.mean()) * np.sign(np.sum((source - source.mean()) ** 3))
+    return len(find_peaks(upright, height=upright.max() / 2, distance=50)[0])
+
+
+@pytest.mark.parametrize("k", ["auto", 5, 8, 10, 12])
+def test_the_two_hearts_appear_in_different_sources(real_data, k):
+    table = read_table(real_data / "foetal_ecg.dat")
+    assert table.values.shape == (2500, 8)
+    sources = OverICA(k, random_state=0).fit_transform(table.values)
+    assert {14, 22} <= set(map(beats, sources.T))
+
+
+def test_four_voices_in_three_channels(real_data):
+    voices = line_up([read_wav(File.at(path)) for path in sorted(real_data.glob("voices/*.wav"))])
+    scores = []
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        originals = voices.samples[:, rng.permutation(6)[:4]]
+        mixture = Recording(originals @ rng.normal(size=(4, 3)), voices.rate)
+        scores.append(match_sounds(originals, separate(mixture, 4).sources).decibels.mean())
+    assert np.median(scores) >= 12
+
+
+def test_the_stored_moments_are_those_of_the_whole_batch(cifar_batch):
+    cumulants = from_moments(stored.cifar_moments())
+    direction = np.full(49, 1 / 7)
+    weights = (direction @ cumulants.whitening.forward).astype(np.float32)
+    rows = patch_rows(lambda: grey_images(files_at(cifar_batch)), 7)
+    z = np.concatenate([chunk @ weights for chunk in rows()]).astype(float)
+    z -= weights @ cumulants.whitening.mean
+    atom = np.outer(direction, direction)[np.triu_indices(49)] * np.where(
+        np.equal(*np.triu_indices(49)), 1, 2**0.5
+    )
+    assert len(z) == cumulants.n_samples == 6_760_000
+    assert np.mean(z**2) == pytest.approx(1, rel=1e-3)
+    assert np.mean(z**4) - 3 == pytest.approx(atom @ cumulants.fourth @ atom, rel=1e-3)
+
+
+def test_the_stored_components_are_distinct_and_cover_all_orientations():
+    mixing = stored.cifar_components().model.mixing
+    assert mixing.shape == (49, 150)
+    assert coherence(mixing) < 0.95
+    assert np.histogram(measure_features(mixing).orientation, 6, (0, 180))[0].min() >= 10

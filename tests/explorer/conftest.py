@@ -1,0 +1,20 @@
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import explorer
+
+
+@pytest.fixture
+def open_page():
+    """Run a page of the app as a link to it would."""
+
+    def run(page, **link):
+        app = AppTest.from_file(Path(explorer.__file__).with_name("app.py"), default_timeout=120)
+        app.switch_page(f"views/{page}.py")
+        app.query_params.update({key: str(value) for key, value in link.items()})
+        assert not app.run().exception
+        return app
+
+    return run
