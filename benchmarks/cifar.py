@@ -28,7 +28,7 @@ def main() -> None:
     batch = real_data() / "cifar-10-batches-bin" / "data_batch_1.bin"
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "components.npz"
-        command = [Path(sys.executable).with_name("overica"), "images", batch, "-o", output]
+        command = [f"{Path(sys.executable).parent}/overica", "images", str(batch), f"-o{output}"]
         before = yardstick()
         taken = seconds(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL))
         allowed = min(before, yardstick())

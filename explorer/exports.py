@@ -14,6 +14,7 @@ def lab_script(setup: Setup) -> str:
     options = {name: getattr(settings, name) for name in ("subspace", "deflation", "mu")}
     if settings != Settings(settings.n_components, seed=settings.seed, **options):
         options |= {n: getattr(settings, n) for n in ("n_gencovs", "solver", "steps", "rounds")}
+    options["random_state"] = settings.seed
     data = "problem.population()" if setup.problem.n is None else "problem.sample()"
     return f'''"""Repeats a run of the OverICA Explorer's Lab."""
 
@@ -23,11 +24,13 @@ from overica_core.synthetic import Problem
 
 problem = Problem({_arguments(asdict(setup.problem))})
 data = {data}
+options = dict({_arguments(options)})
 for stage, refine in (("the SDP", False), ("refinement", True)):
-    model = OverICA(problem.k, {_arguments(options)}, refine=refine, random_state={settings.seed})
+    model = OverICA(problem.k, refine=refine, **options)
     mixing = model.fit(data).mixing_
-    recovered, error = perfect_recovery(problem.mixing, mixing), a_error(problem.mixing, mixing)
-    print(f"After {{stage}}: {{recovered}} of {{problem.k}} recovered, a-error {{error:.3f}}")
+    recovered = perfect_recovery(problem.mixing, mixing)
+    error = a_error(problem.mixing, mixing)
+    print(f"After {{stage}}: {{recovered}} of {setup.problem.k} recovered, a-error {{error:.3f}}")
 '''
 
 

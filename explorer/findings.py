@@ -37,8 +37,10 @@ def _phase_transition(rows: pd.DataFrame) -> str:
     }
     where = " and ".join(f"{middle:.2f}·p²/4 for p = {p}" for p, middle in middles.items())
     return (
-        f"The transition is centred at {where}. Up to half of p²/4, {rows['success'][share <= 0.52].mean():.0%} "
-        f"of trials end on an atom; within a fifth below it, {rows['success'][share.between(0.78, 1.02)].mean():.0%}; "
+        f"The transition is centred at {where}. Up to half of p²/4, "
+        f"{rows['success'][share <= 0.52].mean():.0%} "
+        "of trials end on an atom; within a fifth below it, "
+        f"{rows['success'][share.between(0.78, 1.02)].mean():.0%}; "
         f"from 1.4 times it, {rows['success'][share >= 1.38].mean():.0%}."
     )
 
@@ -55,8 +57,10 @@ def _population(rows: pd.DataFrame) -> str:
         else "The SDP alone keeps up with FOOBI"
     )
     return (
-        f"In the median trial every component is recovered up to k = {reach['SDP on cumulant']} by the SDP alone, "
-        f"{reach['FOOBI']} by FOOBI and {reach['OverICA']} with refinement. {winner}. Past m = 55 only guessing runs."
+        f"In the median trial every component is recovered up to k = {reach['SDP on cumulant']} "
+        "by the SDP alone, "
+        f"{reach['FOOBI']} by FOOBI and {reach['OverICA']} with refinement. {winner}. Past m = 55 "
+        "only guessing runs."
     )
 
 
@@ -87,7 +91,8 @@ def _runtime(rows: pd.DataFrame) -> str:
             for m in ("OverICA", "As published", "FOOBI", "Fourier PCA")
         )
         sentences.append(
-            f"At k = {k}: {times}; the fastest is {at['seconds'].idxmin()} and the most accurate {at['a_error'].idxmin()} ({at['a_error'].min():.3f})."
+            f"At k = {k}: {times}; the fastest is {at['seconds'].idxmin()} and the most accurate "
+            f"{at['a_error'].idxmin()} ({at['a_error'].min():.3f})."
         )
     return " ".join([*sentences, "FastICA finds only p components."])
 
@@ -106,15 +111,18 @@ _BANDS = "Lines are medians, and bands run from the least to the greatest trial"
 ACCOUNTS = {
     "phase-transition": Account(
         "Phase transition",
-        "With an exact subspace and a Gaussian G, the exact program ends on an atom until k is about p²/4. It proves this for k below 2p·log p, for a rank-one G as p grows.",
+        "With an exact subspace and a Gaussian G, the exact program ends on an atom until k is "
+        "about p²/4. It proves this for k below 2p·log p, for a rank-one G as p grows.",
         _phase_transition,
         (
-            "Each square is a cell of the grid: see where yellow turns to violet against the solid curve.",
+            "Each square is a cell of the grid: see where yellow turns to violet against the "
+            "solid curve.",
         ),
     ),
     "population": Account(
         "Population",
-        "With an exact subspace, OverICA is comparable to or better than FOOBI below p²/4, and deteriorates from there on.",
+        "With an exact subspace, OverICA is comparable to or better than FOOBI below p²/4, and "
+        "deteriorates from there on.",
         _population,
         (
             f"{_BANDS}: see where each leaves zero.",
@@ -123,7 +131,9 @@ ACCOUNTS = {
     ),
     "sample-size": Account(
         "Sample size",
-        "On uniform sources, generalized covariances do slightly better than the fourth cumulant and FOOBI, and Fourier PCA does worse. The authors' code draws skewed sources, so both are shown.",
+        "On uniform sources, generalized covariances do slightly better than the fourth cumulant "
+        "and FOOBI, and Fourier PCA does worse. The authors' code draws skewed sources, so both "
+        "are shown.",
         _sample_size,
         (f"{_BANDS}: compare the method as published on the two sides.",),
     ),
@@ -135,7 +145,8 @@ ACCOUNTS = {
     ),
     "coherence": Account(
         "Coherence",
-        "The three ways of sampling a mixing matrix differ little, and all have high coherence at small p.",
+        "The three ways of sampling a mixing matrix differ little, and all have high coherence "
+        "at small p.",
         _coherence,
         (f"{_BANDS}; coherence is the largest |cos| between two components.",),
     ),

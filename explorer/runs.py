@@ -41,5 +41,5 @@ def destinations(
     atoms = []
     for done, elevation in enumerate(elevations):
         progress("Solving for every direction", done / len(elevations))
-        atoms.append(shape.destinations(heading(azimuths, elevation, shape.dim), settings))
+        atoms.append(shape.destinations(heading(azimuths, float(elevation), shape.dim), settings))
     return azimuths, elevations, np.array(atoms)

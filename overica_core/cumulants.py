@@ -34,7 +34,7 @@ class Cumulants:
 
 
 def from_moments(moments: Moments, weights: Array | None = None) -> Cumulants:
-    """Pool the groups of rows. With `weights`, this is a resample, and its noise is not measured."""
+    """Pool the groups of rows. With `weights` it is a resample, whose noise is not measured."""
     groups = len(moments.sums)
     raw = moments.matrix(np.ones(groups) if weights is None else weights)
     # The pilot's whitening was approximate. Finish it on the moments, without the rows.

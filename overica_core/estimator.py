@@ -193,7 +193,7 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         array_like = isinstance(X, Sequence) or hasattr(X, "shape") or hasattr(X, "__array__")
         if array_like or not (callable(X) or isinstance(X, Iterable)):
             return self._array(X, reset=True)
-        vars(self).pop("feature_names_in_", None)
+        self.__dict__.pop("feature_names_in_", None)
         source: Rows = X if callable(X) else lambda: X
         return source
 

@@ -36,7 +36,7 @@ class Moments:
 
     @property
     def n_samples(self) -> int:
-        return round(self.sums[:, -1].sum())
+        return round(float(self.sums[:, -1].sum()))
 
     def matrix(self, weights: Array) -> Array:
         """E[y_a·y_b·y_c·y_d] by pairs (a, b) and (c, d), with each group weighted as given."""

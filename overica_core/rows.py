@@ -54,7 +54,7 @@ def survey(rows: Rows, size: int = PILOT_ROWS) -> tuple[int, Array]:
     pilot, keys = np.empty((0, 0)), np.empty(0, np.uint64)
     for block in blocks(rows, 4 * PILOT_ROWS):
         if n == 0:
-            check_shape(*block.shape, complete=len(block) < 4 * PILOT_ROWS)
+            check_shape(len(block), block.shape[1], complete=len(block) < 4 * PILOT_ROWS)
             pilot = np.empty((0, block.shape[1]))
         check_finite(block, first_row=n)
         new_keys = np.arange(n, n + len(block), dtype=np.uint64) * _GOLDEN

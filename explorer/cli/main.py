@@ -10,9 +10,7 @@ from explorer.cli import explore, fit, images, separate, studies
 from overica_core import InputError
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy terminal has no μ
-        sys.stdout.reconfigure(errors="backslashreplace")
+def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="overica", description="Overcomplete ICA: more sources than sensors."
     )
@@ -20,7 +18,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in (explore, fit, images, separate, studies):
         module.register(commands)
-    args = parser.parse_args(argv)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy terminal has no μ
+        sys.stdout.reconfigure(errors="backslashreplace")
+    args = build_parser().parse_args(argv)
     try:
         args.run(args)
     except (InputError, OSError, MemoryError) as error:

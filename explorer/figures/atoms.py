@@ -21,13 +21,8 @@ def gallery(truth: Array, matched: Match) -> go.Figure:
     for offset, atoms in ((0, outer(truth.T)), (p + gap, outer(matched.aligned.T))):
         for top, left, atom in zip(tops + offset, lefts, atoms, strict=True):
             sheet[top : top + p, left : left + p] = atom / np.abs(atom).max()
-    picture = theme.matrix(sheet, 1, "", scale=True) | {
-        "x0": 0,
-        "y0": 0,
-        "hovertemplate": None,
-        "hoverinfo": "skip",
-    }
-    picture["colorbar"]["title"]["text"] = "entry ÷ the atom's largest"
+    picture = theme.matrix(sheet, 1, "", scale="entry ÷ the atom's largest")
+    picture.update(x0=0, y0=0, hovertemplate=None, hoverinfo="skip")
     figure = go.Figure(picture)
     centres, good = lefts + (p - 1) / 2, matched.is_recovered
     labels = [

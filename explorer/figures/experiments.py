@@ -49,7 +49,8 @@ def phase_transition(rows: pd.DataFrame, score: str) -> list[go.Figure]:
         "mode": "markers",
         "showlegend": False,
         "customdata": cells.to_numpy(),
-        "hovertemplate": "p = %{customdata[0]}, k = %{customdata[1]}: %{customdata[2]:.0%} of %{customdata[3]} trials<extra></extra>",
+        "hovertemplate": "p = %{customdata[0]}, k = %{customdata[1]}: %{customdata[2]:.0%} of "
+        "%{customdata[3]} trials<extra></extra>",
     }
     figure.add_scatter(
         x=cells["p"], y=cells["k"], marker=marker | {"symbol": "square"}, row=1, col=1, **shared

@@ -54,7 +54,7 @@ def feasible_set(shape: FeasibleSet, direction: Array, path: Path) -> go.Figure:
         )
     corners = shape.coordinates(shape.atoms)
     marker = {"size": 16 * size, "color": ATOM_COLOURS[: len(corners)]}
-    names = [f"atom {i + 1}" for i in range(len(corners))]
+    names = [atom_name(i) for i in range(len(corners))]
     add(
         corners,
         "atoms",
@@ -139,6 +139,10 @@ def feasible_set(shape: FeasibleSet, direction: Array, path: Path) -> go.Figure:
     )
 
 
+def atom_name(atom: int) -> str:
+    return "no atom" if atom == NO_ATOM else f"atom {atom + 1}"
+
+
 def _outcome(atom: int) -> str:
     return theme.MISSED if atom == NO_ATOM else theme.RECOVERED
 
@@ -150,7 +154,8 @@ def destination_map(
     figure = go.Figure()
     for atom in np.unique(atoms).tolist():
         colour = theme.translucent(theme.NEUTRAL, 0.3) if atom == NO_ATOM else ATOM_COLOURS[atom]
-        name = f"{'no atom' if atom == NO_ATOM else f'atom {atom + 1}'} ({np.average(np.mean(atoms == atom, axis=1), weights=np.cos(np.radians(elevations))):.0%})"
+        share = np.average(np.mean(atoms == atom, axis=1), weights=np.cos(np.radians(elevations)))
+        name = f"{atom_name(atom)} ({share:.0%})"
         figure.add_heatmap(
             x=azimuths,
             y=elevations,

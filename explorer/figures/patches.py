@@ -17,7 +17,7 @@ ZOOM = 6
 def patch_gallery(
     mixing: Array, order: Array, chosen: int | None = None, height: int = 470
 ) -> go.Figure:
-    """The components in `order`, row by row. If one is `chosen`, it is framed and all take clicks."""
+    """The components in `order`, row by row, with the `chosen` one framed."""
     sheet = contact_sheet(mixing[:, order])
     pitch = as_patches(mixing).shape[1] + 1
     figure = go.Figure(_picture(sheet, ZOOM))
@@ -93,9 +93,11 @@ def response_map(photograph: Array, response: Array) -> go.Figure:
     figure = theme.panels(["Photograph", "Response"], horizontal_spacing=0.07)
     figure.add_trace(_picture(photograph), 1, 1)
     heatmap = theme.matrix(
-        response, float(np.quantile(np.abs(response), 0.998)), "response", scale=True
+        response,
+        float(np.quantile(np.abs(response), 0.998)),
+        "response",
+        scale="standard deviations",
     )
-    heatmap["colorbar"]["title"]["text"] = "standard deviations"
     figure.add_trace(heatmap, 1, 2)
     for col in (1, 2):
         theme.square_cells(figure, 1, col)

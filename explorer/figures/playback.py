@@ -28,7 +28,7 @@ def animate(
     drop: int,
     start: int = 0,
 ) -> go.Figure:
-    """Add frames in which the `moving` traces take `updates(step)`, and controls `drop` px below."""
+    """Add frames that give the `moving` traces `updates(step)`, and controls `drop` px below."""
     steps = frame_steps(count)
     figure.frames = [{"name": str(step), "traces": moving, "data": updates(step)} for step in steps]
     for index, update in zip(moving, updates(steps[start]), strict=True):

@@ -75,7 +75,7 @@ def components(mixing: Array, channels: Sequence[str], stability: Array | None) 
         vertical_spacing=0.04,
         row_heights=[0.32, 0.68][-rows:],
     )
-    heatmap = theme.matrix(mixing, float(np.abs(mixing).max()), "mixing", scale=True)
+    heatmap = theme.matrix(mixing, float(np.abs(mixing).max()), "mixing", scale="weight")
     heatmap["colorbar"] |= {"len": 0.68, "y": 0, "yanchor": "bottom"}
     figure.add_trace(heatmap, rows, 1)
     every = len(channels) // 24 + 1

@@ -61,7 +61,7 @@ def fista_animation(trace: Trace, truth: Array, plain: Trace | None = None) -> g
         figure.add_scatter(showlegend=False, hoverinfo="skip", row=row, col=4, **cursor)
     moving = list(range(len(figure.data)))
 
-    true_atom = theme.matrix(atom, limit, "atom", scale=True)
+    true_atom = theme.matrix(atom, limit, "atom", scale="entry")
     true_atom["colorbar"] = COLOUR_BAR
     figure.add_trace(true_atom, 1, 2)
     _add_curves(figure, trace, "FISTA", {"color": theme.ITERATE})
@@ -145,7 +145,9 @@ def certificate(solution: ExactSolution, truth: Array) -> go.Figure:
         [*titles, "The ellipsoid at each true component"], rows=2, vertical_spacing=0.22
     )
     for col, (name, values) in enumerate({"B": solution.B, "atom": atom}.items(), start=1):
-        figure.add_trace(theme.matrix(values, np.abs(atom).max(), name, scale=col == 2), 1, col)
+        figure.add_trace(
+            theme.matrix(values, np.abs(atom).max(), name, "entry" * (col == 2)), 1, col
+        )
         theme.square_cells(figure, 1, col)
         theme.label(figure, "column", "row", 1, col)
     figure.update_traces(colorbar={"y": 1, "yanchor": "top", "len": 0.45})

@@ -91,8 +91,8 @@ def finish(figure: go.Figure, height: int, legend: bool = True, bottom: int = 10
     )
 
 
-def matrix(values: Array, limit: float, name: str, scale: bool = False) -> dict[str, Any]:
-    """A signed matrix as a heatmap trace, with rows and columns counted from 1."""
+def matrix(values: Array, limit: float, name: str, scale: str = "") -> dict[str, Any]:
+    """A signed matrix as a heatmap trace, counted from 1. `scale` titles its colour bar, if any."""
     return {
         "type": "heatmap",
         "z": values.astype(np.float32),
@@ -101,8 +101,8 @@ def matrix(values: Array, limit: float, name: str, scale: bool = False) -> dict[
         "zmin": -limit,
         "zmax": limit,
         "colorscale": SIGNED,
-        "showscale": scale,
-        "colorbar": {"thickness": 10, "title": {"text": "entry", "side": "right"}},
+        "showscale": bool(scale),
+        "colorbar": {"thickness": 10, "title": {"text": scale, "side": "right"}},
         "hovertemplate": name + "[%{y}, %{x}] = %{z:.3f}<extra></extra>",
     }
 

@@ -30,7 +30,8 @@ SOURCE = Choice(
     "images",
     "Images",
     "moments",
-    "The stored moments hold all that the fit needs from the paper's 6,760,000 patches, so they refit offline.",
+    "The stored moments hold all that the fit needs from the paper's 6,760,000 patches, so they "
+    "refit offline.",
     options={
         "moments": "CIFAR-10, stored moments",
         "photographs": "Two sample photographs",

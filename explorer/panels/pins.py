@@ -65,5 +65,6 @@ def comparison() -> None:
     with right:
         chart(
             angle_curves(matches),
-            "Lower is better: see whether a run loses everywhere, or only on its worst few components.",
+            "Lower is better: see whether a run loses everywhere, or only on its worst few "
+            "components.",
         )

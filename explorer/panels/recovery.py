@@ -66,7 +66,8 @@ def verdict(setup: Setup, result: Result) -> None:
                 st.markdown(f"{name}: **{score.recovered} of {k}**")
                 st.caption(
                     f"a-error {score.a_error:.3f} in {seconds:.2f} s",
-                    help="The a-error is the mean angle to the truth, as a share of 90°. Recovered means within 8°.",
+                    help="The a-error is the mean angle to the truth, as a share of 90°. "
+                    "Recovered means within 8°.",
                 )
     reasons = diagnose(problem, result)
     notes = [note for note in result.notes if not (reasons and "Gaussian" in note)]
@@ -81,14 +82,16 @@ def atoms(setup: Setup, result: Result, values: Values) -> None:
         STAGE.show(label_visibility="collapsed")
     clickable_chart(
         figures.gallery(truth, matched),
-        "Each true atom d·dᵀ stands above the one found, with the angle between them; a miss is framed and crossed. Click a pair to see it below.",
+        "Each true atom d·dᵀ stands above the one found, with the angle between them; a miss is "
+        "framed and crossed. Click a pair to see it below.",
         "gallery",
         lambda point: st.session_state.update(pair=int(point.get("customdata", values["pair"]))),
     )
     index = PAIR.show(max_value=setup.problem.k, width=160) - 1
     chart(
         figures.pair_detail(truth, matched, index),
-        f"These two are {matched.degrees[index]:.1f}° apart, and their difference is drawn on the same colour scale.",
+        f"These two are {matched.degrees[index]:.1f}° apart, and their difference is drawn on the "
+        "same colour scale.",
     )
     columns = st.columns(2 if len(truth) == 3 else 1)
     with columns[0]:
@@ -113,5 +116,7 @@ def sources(setup: Setup, result: Result, values: Values) -> None:
     )
     chart(
         source_comparison(scores, index, match(setup.problem.mixing, result.mixing).is_recovered),
-        f"The {scores.method} estimate, on fresh samples. With k > p even the true mixing matrix cannot give the sources back exactly, so a bar that reaches its diamond is as good as this estimate gets.",
+        f"The {scores.method} estimate, on fresh samples. With k > p even the true mixing matrix "
+        "cannot give the sources back exactly, so a bar that reaches its diamond is as good as "
+        "this estimate gets.",
     )

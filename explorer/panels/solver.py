@@ -55,10 +55,12 @@ def solver(setup: Setup, result: Result, values: Values) -> None:
     if settings.solver == "exact":
         chart(
             certificate(solve_exact(deflation.basis, solve.objective), truth),
-            "Z vanishes wherever B does not, and with an exact W the ellipsoid Y passes through every true component: together they prove that B is optimal.",
+            "Z vanishes wherever B does not, and with an exact W the ellipsoid Y passes through "
+            "every true component: together they prove that B is optimal.",
         )
         st.latex(
-            r"\max_{B \in W,\ B \succeq 0,\ \operatorname{tr} B = 1} \langle G, B\rangle = \lambda \qquad Y = (G + Z)/\lambda,\quad Z \succeq 0,\quad d_i^\top Y d_i = 1"
+            r"\max_{B \in W,\ B \succeq 0,\ \operatorname{tr} B = 1} \langle G, B\rangle = "
+            r"\lambda \qquad Y = (G + Z)/\lambda,\quad Z \succeq 0,\quad d_i^\top Y d_i = 1"
         )
         return
 
@@ -71,10 +73,13 @@ def solver(setup: Setup, result: Result, values: Values) -> None:
     frame = " Matrices are in whitened coordinates." if result.step_one.whitened else ""
     chart(
         figure,
-        f"Press Play: B goes from I/p to rank one, one cosine rises above the rest, and each restart lets the gap fall again.{frame}",
+        "Press Play: B goes from I/p to rank one, one cosine rises above the rest, and each "
+        f"restart lets the gap fall again.{frame}",
     )
     st.latex(
-        r"\min_{B \succeq 0,\ \operatorname{tr} B = 1} f(B) = -\langle G, B\rangle + \tfrac{\mu}{2}\,\lVert B - P_W B\rVert^2 \qquad B \leftarrow \operatorname{Proj}\,(P_W Y + G/\mu)"
+        r"\min_{B \succeq 0,\ \operatorname{tr} B = 1} f(B) = -\langle G, B\rangle + "
+        r"\tfrac{\mu}{2}\,\lVert B - P_W B\rVert^2 \qquad B \leftarrow \operatorname{Proj}\,(P_W "
+        r"Y + G/\mu)"
     )
     with st.container(horizontal=True):
         st.download_button(

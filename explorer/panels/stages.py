@@ -19,7 +19,8 @@ def data(setup: Setup, result: Result, values: Values) -> None:
     shadow = f"Two of the {problem.p} sensors: e" if problem.p > 3 else "E"
     chart(
         stages.data_cloud(X[:2500], problem.mixing, by_kind),
-        f"{shadow}ach source stretches the cloud along its own line, and the more lines there are, the more Gaussian the cloud looks."
+        f"{shadow}ach source stretches the cloud along its own line, and the more lines there "
+        "are, the more Gaussian the cloud looks."
         + (
             " The dots only illustrate: at n = ∞ the fit uses exact cumulants."
             if problem.n is None
@@ -27,7 +28,8 @@ def data(setup: Setup, result: Result, values: Values) -> None:
         ),
     )
     st.latex(
-        r"x = \sum_{i=1}^k \alpha_i\, d_i \qquad \text{with independent } \alpha_i \text{ and unknown } d_i \in \mathbb{R}^p"
+        r"x = \sum_{i=1}^k \alpha_i\, d_i \qquad \text{with independent } \alpha_i \text{ and "
+        r"unknown } d_i \in \mathbb{R}^p"
     )
 
 
@@ -35,15 +37,19 @@ def subspace(setup: Setup, result: Result, values: Values) -> None:
     found, k = result.step_one.subspace, setup.problem.k
     chart(
         stages.spectrum(found, k),
-        f"{found.n_above_noise} values stand above the noise floor, and k = {k} are kept: the wider the gap at the cut, the better W is known.",
+        f"{found.n_above_noise} values stand above the noise floor, and k = {k} are kept: the "
+        "wider the gap at the cut, the better W is known.",
     )
     st.latex(
-        r"W = \operatorname{span}\{d_1 d_1^\top, \dots, d_k d_k^\top\} \quad\text{holds every slice of a cumulant, and every } \nabla^2 \log \mathbb{E}\, e^{t^\top x}"
+        r"W = \operatorname{span}\{d_1 d_1^\top, \dots, d_k d_k^\top\} \quad\text{holds every "
+        r"slice of a cumulant, and every } \nabla^2 \log \mathbb{E}\, e^{t^\top x}"
     )
 
 
 def deflation(setup: Setup, result: Result, values: Values) -> None:
     chart(
         stages.deflation_map(result.deflation, result.step_one.to_data, setup.problem.mixing),
-        "Each column is one atom: tall ones attract many random starts, those found adaptively attracted none that was trusted, and those that lie furthest outside W are the likeliest misses.",
+        "Each column is one atom: tall ones attract many random starts, those found adaptively "
+        "attracted none that was trusted, and those that lie furthest outside W are the "
+        "likeliest misses.",
     )

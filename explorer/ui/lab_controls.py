@@ -26,7 +26,8 @@ K = Whole(
     "k",
     "Sources k",
     Problem.k,
-    "How many signals were mixed. It can go up to m = p(p+1)/2. Push it past p²/4 and watch the score after the SDP.",
+    "How many signals were mixed. It can go up to m = p(p+1)/2. Push it past p²/4 and watch the "
+    "score after the SDP.",
     low=1,
     high=120,
 )
@@ -34,14 +35,16 @@ SOURCES = Choices(
     "sources",
     "Source distributions",
     list(Problem.sources),
-    "Several are dealt to the sources in turn. Uniform is hard, sparse is easy, Gaussian is impossible.",
+    "Several are dealt to the sources in turn. Uniform is hard, sparse is easy, Gaussian is "
+    "impossible.",
     options=labelled(*DISTRIBUTIONS),
 )
 MU = Ladder(
     "mu",
     "Penalty μ",
     Settings.mu,
-    "The price of leaving the subspace W. Too small, and B stays where G points; too large, and each step is tiny. Try both ends.",
+    "The price of leaving the subspace W. Too small, and B stays where G points; too large, and "
+    "each step is tiny. Try both ends.",
     rungs=(
         0.01,
         0.02,
@@ -69,7 +72,8 @@ DEFLATION = Choice(
     "deflation",
     "Deflation",
     Settings.deflation,
-    "How one atom becomes k: cluster many random starts, remove each atom as it is found, or cluster first and then find the rest. Compare them in the Deflation view.",
+    "How one atom becomes k: cluster many random starts, remove each atom as it is found, or "
+    "cluster first and then find the rest. Compare them in the Deflation view.",
     options=labelled(*DEFLATIONS),
     widget="radio",
 )
@@ -114,7 +118,8 @@ ESTIMATOR = Choice(
     "subspace",
     "Step I estimator",
     Settings.subspace,
-    "Automatic is the fourth cumulant, joined by the third where the data is skewed. Try the published one on uniform sources. At n = ∞ all are exact.",
+    "Automatic is the fourth cumulant, joined by the third where the data is skewed. Try the "
+    "published one on uniform sources. At n = ∞ all are exact.",
     options={
         "auto": "Automatic",
         "cumulant": "Fourth cumulant",
@@ -134,7 +139,8 @@ SOLVER = Choice(
     "solver",
     "Step II solver",
     Settings.solver,
-    f"The exact program has no μ and works with clustering only. It is offered up to p = {EXACT_MAX_P} and k = {EXACT_MAX_K}.",
+    "The exact program has no μ and works with clustering only. It is offered up to p = "
+    f"{EXACT_MAX_P} and k = {EXACT_MAX_K}.",
     options={"fista": "FISTA on the relaxation", "exact": "Exact program"},
 )
 STEPS = Whole(
@@ -191,14 +197,16 @@ def settle(values: Values) -> None:
     p = values["p"]
     if values["k"] > (m := symmetric_dim(p)):
         st.toast(
-            f"{p} sensors can identify at most m = p(p+1)/2 = {m} sources, so k was lowered from {values['k']}. Raise p for more."
+            f"{p} sensors can identify at most m = p(p+1)/2 = {m} sources, so k was lowered from "
+            f"{values['k']}. Raise p for more."
         )
         values["k"] = m
     if values["s"] is not None and values["s"] < values["k"]:
         values["s"] = None
     if values["solver"] == "exact" and not _exact_fits(values):
         st.toast(
-            f"The exact program is limited to p = {EXACT_MAX_P} and k = {EXACT_MAX_K} here, so FISTA runs. `overica sweep --solver exact` has no limit."
+            f"The exact program is limited to p = {EXACT_MAX_P} and k = {EXACT_MAX_K} here, so "
+            "FISTA runs. `overica sweep --solver exact` has no limit."
         )
         values["solver"] = "fista"
     if values["solver"] == "exact":

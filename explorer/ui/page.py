@@ -50,7 +50,8 @@ def errors_shown() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        st.error(plain(str(error)))
+        parts = " ".join(str(error).split()).split("`")  # every other one is a command
+        st.error("".join(f"`{part}`" if i % 2 else plain(part) for i, part in enumerate(parts)))
 
 
 def reserve_progress_slot() -> None:

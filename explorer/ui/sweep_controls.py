@@ -96,7 +96,8 @@ def axes(values: Values) -> dict[str, list[Any]]:
         excesses.append(f"the exact program has a limit of k = {lab_controls.EXACT_MAX_K}")
     if excesses:
         raise InputError(
-            f"Refused: {excesses[0]} in the app. The command line can do it: {_command(values, words)}"
+            f"Refused: {excesses[0]} in the app. The command line can do it: "
+            f"`{_command(values, words)}`"
         )
     return {
         axis: sorted(chosen[axis], key=lambda v: float("inf") if v is None else v)
@@ -118,7 +119,7 @@ def _command(values: Values, words: dict[str, list[str]]) -> str:
 def _suggestion(axis: str, values: Values) -> str:
     k, p = values["k"], values["p"]
     most = min(symmetric_dim(p), lab_controls.EXACT_MAX_K if values["solver"] == "exact" else 120)
-    suggestions = {
+    suggestions: dict[str, list[Any]] = {
         "mu": [0.05, 0.5, 5, 50, 500, 5000],
         "n": [5000, 10_000, 20_000, 50_000, 100_000, 200_000],
         "k": sorted({min(max(round(share * p), 1), most) for share in (0.5, 1, 2, 3, 4)}),

@@ -67,7 +67,8 @@ with st.sidebar:
     if mode != "mixture":
         lab_controls.new_mixture_button()
     st.caption(
-        "The model is instantaneous mixing: each microphone hears a weighted sum, with no delay. A reverberant room is outside it."
+        "The model is instantaneous mixing: each microphone hears a weighted sum, with no delay. "
+        "A reverberant room is outside it."
     )
 names = (
     [name for name in PARTS if name in values["band"]]
@@ -115,7 +116,8 @@ if scores := [
     if heard.decibels is not None
 ]:
     st.markdown(
-        f"Median SI-SDR: {', '.join(scores)}. Higher is cleaner; above 10 dB the other sounds are faint."
+        f"Median SI-SDR: {', '.join(scores)}. Higher is cleaner; above 10 dB the other sounds are "
+        "faint."
     )
 for note in party.notes:
     st.warning(note)
@@ -124,7 +126,8 @@ for first in range(0, p, 3):
         with column:
             player(f"**Microphone {i + 1}**", party.mixture.samples[:, i], f"microphone {i}")
 st.caption(
-    "Every microphone hears every sound. Below, a clean result has its original's spectrogram (brighter is louder, over 60 dB) and nothing more."
+    "Every microphone hears every sound. Below, a clean result has its original's spectrogram "
+    "(brighter is louder, over 60 dB) and nothing more."
 )
 
 for i in range(k):

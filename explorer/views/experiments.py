@@ -61,7 +61,8 @@ verdict = measured.empty()
 if values["size"] == "stored":
     rows, finished = stored.experiment_rows(name), True
     st.caption(
-        f"Stored results: {describe_grid(rows)}. Rebuild them with `overica experiment {name} -o rows.csv`."
+        f"Stored results: {describe_grid(rows)}. Rebuild them with `overica experiment {name} -o "
+        "rows.csv`."
     )
     draw(rows)
 else:

@@ -9,7 +9,7 @@ from explorer.ui.controls import Choice, Whole
 from explorer.ui.lab_controls import MIXING, MU, SEED
 from explorer.ui.links import bind
 from explorer.ui.page import chart, progress_bar
-from overica_core.geometry import NO_ATOM, FeasibleSet, heading
+from overica_core.geometry import FeasibleSet, heading
 from overica_core.settings import Settings
 from overica_core.synthetic import Problem
 
@@ -17,17 +17,20 @@ SHAPES = {
     "triangle": (
         3,
         3,
-        "With k ≤ p the set is a simplex. It has nothing but corners to offer, so every G ends on an atom.",
+        "With k ≤ p the set is a simplex. It has nothing but corners to offer, so every G ends "
+        "on an atom.",
     ),
     "pillow": (
         3,
         4,
-        "With k > p the set bulges between its corners. A corner still wins for a whole cone of objectives, but some G now end on the bulge.",
+        "With k > p the set bulges between its corners. A corner still wins for a whole cone of "
+        "objectives, but some G now end on the bulge.",
     ),
     "disc": (
         2,
         3,
-        "At k = m the bulge has swallowed the corners. Every point of the rim is rank one, and nothing marks out the atoms.",
+        "At k = m the bulge has swallowed the corners. Every point of the rim is rank one, and "
+        "nothing marks out the atoms.",
     ),
 }
 SHAPE = Choice(
@@ -81,18 +84,19 @@ shape = FeasibleSet(problem.mixing)
 direction = heading(values["azimuth"], values["elevation"] * (k == 4), shape.dim)
 _, atom = shape.optimum(direction)
 path = shape.path(direction, settings)
-exact_end, fista_end = (
-    "no atom" if end == NO_ATOM else f"atom {end + 1}" for end in (atom, path.atom)
-)
+exact_end, fista_end = figures.atom_name(atom), figures.atom_name(path.atom)
 
 st.title(f"This G leads to {exact_end}", anchor=False)
 st.markdown(f"{lesson} FISTA with restarts ends on {fista_end}.")
 chart(
     figures.feasible_set(shape, direction, path),
-    f"The relaxation lets B leave W, so the path is B's shadow on the set's {shape.dim} dimensions; the curve shows the part that the picture cannot, which a larger μ keeps smaller.",
+    f"The relaxation lets B leave W, so the path is B's shadow on the set's {shape.dim} "
+    "dimensions; the curve shows the part that the picture cannot, which a larger μ keeps "
+    "smaller.",
 )
 st.latex(
-    r"\max_B\ \langle G, B\rangle \quad\text{over}\quad \{B \in W : \operatorname{tr} B = 1,\ B \succeq 0\}"
+    r"\max_B\ \langle G, B\rangle \quad\text{over}\quad \{B \in W : \operatorname{tr} B = 1,\ B "
+    r"\succeq 0\}"
 )
 
 left, right = st.columns([3, 2])
@@ -102,11 +106,13 @@ with left:
         grid = runs.destinations(problem, settings if values["map"] == "fista" else None, progress)
     chart(
         figures.destination_map(*grid, (values["azimuth"], values["elevation"])),
-        "Grey objectives lead to no atom. In higher dimensions grey takes over near k = p²/4, which is why the method stops working.",
+        "Grey objectives lead to no atom. In higher dimensions grey takes over near k = p²/4, "
+        "which is why the method stops working.",
     )
 with right:
     st.subheader("The proof is an ellipsoid", anchor=False)
     chart(
         figures.ellipsoid_fit(shape.ellipsoid(direction), problem.mixing),
-        "The dual solution is an ellipsoid through every ±dᵢ; the more components there are, the less freedom is left to fit one that favours an atom.",
+        "The dual solution is an ellipsoid through every ±dᵢ; the more components there are, the "
+        "less freedom is left to fit one that favours an atom.",
     )

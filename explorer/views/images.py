@@ -52,7 +52,8 @@ features = measure_features(model.mixing)
 
 st.title(f"{k} components of {size}×{size} patches", anchor=False)
 st.caption(
-    f"{fit.origin}: {settings['n_samples']:,} patches, μ = {settings['mu']:g}, {settings['deflation']} deflation. "
+    f"{fit.origin}: {settings['n_samples']:,} patches, μ = {settings['mu']:g}, "
+    f"{settings['deflation']} deflation. "
     f"The closest two components have |cos| = {coherence(model.mixing):.2f}."
 )
 with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -71,45 +72,48 @@ gallery, detail = st.columns([3, 1])
 with gallery:
     clickable_chart(
         figures.patch_gallery(model.mixing, order, index),
-        "Nobody asked for edges and bars: they come from independence alone. Click one to enlarge it.",
+        "Nobody asked for edges and bars: they come from independence alone. Click one to "
+        "enlarge it.",
         "patches",
         lambda point: st.session_state.update(component=int(point.get("customdata", index + 1))),
     )
 with detail:
     chart(
         figures.patch_detail(model.mixing, features, index),
-        f"Stripes at {features.orientation[index]:.0f}°, {features.frequency[index]:.2f} cycles a pixel.",
+        f"Stripes at {features.orientation[index]:.0f}°, {features.frequency[index]:.2f} cycles a "
+        "pixel.",
     )
 
 st.subheader(f"What component {index + 1} responds to", anchor=False)
 photographs = remember(
-    "photographs", None, lambda _: [stack[0, ::2, ::2] for stack in sample_photographs()]
+    "photographs", None, lambda _: [halved(stack[0]) for stack in sample_photographs()]
 )
 photograph = photographs[
     list(PHOTOGRAPH.options).index(PHOTOGRAPH.show(label_visibility="collapsed"))
 ]
 chart(
     figures.response_map(photograph, response(model, index, photograph)),
-    "The response is near zero almost everywhere, and strong along edges of its own orientation. Photographs by danielbuechele and vultilion, CC BY 2.0, from scikit-learn.",
+    "The response is near zero almost everywhere, and strong along edges of its own orientation. "
+    "Photographs by danielbuechele and vultilion, CC BY 2.0, from scikit-learn.",
 )
 st.subheader("How the components share the work", anchor=False)
 chart(
     figures.tiling(features, index),
-    "Together they cover every orientation and every part of the patch; the large dot is the chosen one.",
+    "Together they cover every orientation and every part of the patch; the large dot is the "
+    "chosen one.",
 )
 
 st.subheader("Complete methods, on the same images", anchor=False)
-others = {
-    "PCA gives waves across the whole patch, from coarse to fine.": (
-        principal_components(model),
-        None,
-    ),
-    f"FastICA finds edges too, but no more than p = {size**2} of them, from a sample of the patches.": (
-        fit.fastica,
-        values["order"],
-    ),
-}
-for column, (caption, (mixing, by)) in zip(st.columns(2), others.items(), strict=True):
-    with column:
-        ranks = measure_features(mixing).order(by) if by else np.arange(mixing.shape[1])
-        chart(figures.patch_gallery(mixing, ranks, height=300), caption, key=caption)
+left, right = st.columns(2)
+with left:
+    waves = principal_components(model)
+    chart(
+        figures.patch_gallery(waves, np.arange(waves.shape[1]), height=300),
+        "PCA gives waves across the whole patch, from coarse to fine.",
+    )
+with right:
+    ranks = measure_features(fit.fastica).order(values["order"])
+    chart(
+        figures.patch_gallery(fit.fastica, ranks, height=300),
+        f"FastICA, on a sample of the patches, finds edges too, but only p = {size**2} of them.",
+    )

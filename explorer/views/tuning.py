@@ -30,7 +30,9 @@ base = lab_controls.to_setup(values)
 scores = ("sdp_a_error", "sdp_seconds") if values["scored"] == "sdp" else ("a_error", "seconds")
 st.title("Tuning", anchor=False)
 st.markdown(
-    f"Around the Lab's problem: p = {values['p']}, k = {values['k']}, n = {lab_controls.N.shown(values['n'])}, {', '.join(base.problem.sources)} sources, μ = {values['mu']:g}."
+    f"Around the Lab's problem: p = {values['p']}, k = {values['k']}, n = "
+    f"{lab_controls.N.shown(values['n'])}, {', '.join(base.problem.sources)} sources, μ = "
+    f"{values['mu']:g}."
 )
 
 

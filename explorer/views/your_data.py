@@ -1,5 +1,7 @@
 """What is in my recording, and can I trust it?"""
 
+from collections.abc import Callable
+
 import pandas as pd
 import streamlit as st
 
@@ -114,12 +116,14 @@ left, right = st.columns([2, 3])
 with left:
     chart(
         spectrum(step_one.subspace, k),
-        f"{step_one.subspace.n_above_noise} values stand above the noise floor, so the data shows at least that many directions.",
+        f"{step_one.subspace.n_above_noise} values stand above the noise floor, so the data shows "
+        "at least that many directions.",
     )
 with right:
     chart(
         components(result.mixing, table.names, scores),
-        "Each column is how one source reaches the channels; a stable one comes back when the data is resampled.",
+        "Each column is how one source reaches the channels; a stable one comes back when the "
+        "data is resampled.",
     )
 
 st.subheader("Sources", anchor=False)
@@ -133,7 +137,8 @@ window = estimate_sources(result.model, table.values[first : first + WINDOW], me
 ]
 chart(
     stacked_traces(window, source_names(window.shape[1]), first),
-    f"The {method} estimate of the {window.shape[1]} strongest sources: each should show one kind of event, and not the others'.",
+    f"The {method} estimate of the {window.shape[1]} strongest sources: each should show one kind "
+    "of event, and not the others'.",
 )
 
 saved = SavedModel.of(
@@ -145,7 +150,7 @@ script = table_script(
     shared
     | {"sources": values["estimate"], "n_resamples": resamples, "random_state": values["seed"]},
 )
-downloads = {
+downloads: dict[str, tuple[str, Callable[[], str | bytes]]] = {
     "Model": ("model.npz", lambda: model_bytes(saved)),
     "Mixing matrix": ("mixing.csv", lambda: mixing_csv(result.mixing, table.names)),
     "Sources": (
@@ -153,7 +158,9 @@ downloads = {
         lambda: sources_csv(estimate_sources(result.model, table.values, method)),
     ),
     "Script": ("overica_fit.py", lambda: script),
-} | ({"Example table": (chosen.file.name, chosen.file.read)} if is_example else {})
+}
+if is_example:
+    downloads["Example table"] = chosen.file.name, chosen.file.read
 with st.container(horizontal=True):
     for label, (name, content) in downloads.items():
         st.download_button(label, content, name, on_click="ignore")

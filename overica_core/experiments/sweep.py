@@ -52,7 +52,7 @@ class Setup:
 def parse_values(axis: str, words: Sequence[str]) -> list[Any]:
     """The distinct values of a swept parameter, from what a person typed."""
     check_choice("The swept parameter", axis, AXES)
-    values = []
+    values: list[float | None] = []
     for word in words:
         try:
             number = None if word.lower() in UNBOUNDED.get(axis, ()) else float(word)

@@ -83,4 +83,4 @@ def _read_image(file: File) -> Array:
         if image.has_transparency_data:
             white = Image.new("RGBA", image.size, "white")
             image = Image.alpha_composite(white, image.convert("RGBA"))
-        return np.asarray(image.convert("RGB").convert("F")) / np.float32(255)
+        return np.asarray(image.convert("RGB").convert("F"), np.float32) / 255

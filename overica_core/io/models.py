@@ -39,7 +39,7 @@ class SavedModel:
 
 
 def model_bytes(saved: SavedModel) -> bytes:
-    arrays = asdict(saved.model) | {
+    arrays: dict[str, Any] = asdict(saved.model) | {
         "format_version": FORMAT_VERSION,
         "settings": json.dumps(saved.settings, default=lambda scalar: scalar.item()),
         "channels": np.array(saved.channels, dtype=str),

@@ -15,7 +15,7 @@ CHUNK_PATCHES = 2**15
 
 
 def patch_rows(images: Callable[[], Iterable[Array]], size: int) -> Callable[[], Iterator[Array]]:
-    """A re-readable source of chunks (patches, size²), from one of stacks (count, height, width)."""
+    """From re-readable stacks (count, height, width) to re-readable chunks (patches, size²)."""
     if not 2 <= size <= MAX_PATCH:
         raise InputError(f"The patch size must be from 2 to {MAX_PATCH} pixels, got {size}.")
 
@@ -44,7 +44,7 @@ def count_patches(stacks: Iterable[Array], size: int) -> int:
 def patch_settings(
     k: int, mu: float = 5.0, deflation: str = "semi-adaptive", seed: int = 0
 ) -> Settings:
-    """Pixels are bounded and patches plentiful: rare ones of high contrast are signal, not noise."""
+    """Pixels are bounded and patches plentiful, so the rare ones of high contrast are signal."""
     return Settings(
         k,
         subspace="cumulant",

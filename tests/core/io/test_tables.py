@@ -198,7 +198,7 @@ def test_what_cannot_be_read_names_its_cause(content, name, cause):
 def test_sizes_are_refused_before_reading(tmp_path, monkeypatch):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(2**30 + 1)
-    with pytest.raises(InputError, match="size of huge.csv"):
+    with pytest.raises(InputError, match="size of huge"):
         read_table(tmp_path / "huge.csv")
     monkeypatch.setattr("overica_core.io.files.MAX_UNPACKED_BYTES", 10**5)
     for name in ("a.npz", "a.xlsx"):
