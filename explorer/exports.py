@@ -30,7 +30,7 @@ for stage, refine in (("the SDP", False), ("refinement", True)):
     mixing = model.fit(data).mixing_
     recovered = perfect_recovery(problem.mixing, mixing)
     error = a_error(problem.mixing, mixing)
-    print(f"After {{stage}}: {{recovered}} of {setup.problem.k} recovered, a-error {{error:.3f}}")
+    print(f"After {{stage}}: {{recovered}} recovered, a-error {{error:.3f}}")
 '''
 
 

@@ -36,50 +36,50 @@ def _phase_transition(rows: pd.DataFrame) -> str:
         for curve in [rows["success"][rows["p"] == p].groupby(share).mean()]
     }
     where = " and ".join(f"{middle:.2f}·p²/4 for p = {p}" for p, middle in middles.items())
+    near = rows["success"][share.between(0.78, 1.02)].mean()
+    agreement = "as reported" if near > 0.95 else "where the paper reports all"
     return (
-        f"The transition is centred at {where}. Up to half of p²/4, "
-        f"{rows['success'][share <= 0.52].mean():.0%} "
-        "of trials end on an atom; within a fifth below it, "
-        f"{rows['success'][share.between(0.78, 1.02)].mean():.0%}; "
-        f"from 1.4 times it, {rows['success'][share >= 1.38].mean():.0%}."
+        f"The transition is centred at {where}. In the last fifth below p²/4, {near:.0%} of trials "
+        f"end on an atom, {agreement}. Up to half of p²/4 it is "
+        f"{rows['success'][share <= 0.52].mean():.0%}, and from 1.4 times it "
+        f"{rows['success'][share >= 1.38].mean():.0%}."
     )
 
 
 def _population(rows: pd.DataFrame) -> str:
     counts = rows.groupby(["method", "k"])["recovered"].median().unstack(0)
-    reach = {
-        m: counts.index[(counts[m] == counts.index).cumprod() > 0].max()
-        for m in ("SDP on cumulant", "FOOBI", "OverICA")
-    }
-    winner = (
-        "FOOBI beats the SDP alone"
-        if reach["FOOBI"] > reach["SDP on cumulant"]
-        else "The SDP alone keeps up with FOOBI"
+    sdp, foobi, refined = (
+        counts.index[(counts[method] == counts.index).cumprod() > 0].max()
+        for method in ("SDP on cumulant", "FOOBI", "OverICA")
     )
+    further = ", further than the paper found" if sdp > 25 else ""
+    rival = "FOOBI does better, reaching" if foobi > sdp else "FOOBI reaches"
     return (
-        f"In the median trial every component is recovered up to k = {reach['SDP on cumulant']} "
-        "by the SDP alone, "
-        f"{reach['FOOBI']} by FOOBI and {reach['OverICA']} with refinement. {winner}. Past m = 55 "
-        "only guessing runs."
+        f"In the median trial, the SDP alone recovers every component up to k = {sdp}{further}. "
+        f"{rival} {foobi}, and refinement {refined}. Past m = 55 only guessing runs."
     )
 
 
 def _sample_size(rows: pd.DataFrame) -> str:
-    n = rows["n"].max()
-    sentences = []
-    for sources, trials in rows[rows["n"] == n].groupby("sources", sort=False):
-        errors = trials.groupby("method")["a_error"].median().sort_values()
-        ranking = ", ".join(
-            f"{method} {error:.3f}"
-            for method, error in errors.items()
-            if method not in ("Random", "FastICA", "Dictionary learning")
-        )
-        sentences.append(f"Median a-error on {sources} sources at n = {n:,}: {ranking}.")
     medians = rows.groupby(["sources", "n", "method"])["a_error"].median().unstack()
-    wins = ", ".join(
-        f"{method} at {count}" for method, count in medians.idxmin(axis=1).value_counts().items()
+    n = rows["n"].max()
+    uniform, skewed = medians.loc["uniform", n], medians.loc["skewed", n]
+    better = "beat" if uniform["SDP on gencov"] < uniform["SDP on cumulant"] else "trail"
+    winners = medians.idxmin(axis=1)
+    rivals = "; ".join(
+        f"{method} wins on {sources} sources at {len(at)} of the sizes, from n = "
+        f"{at.index[0][1]:,} "
+        f"to {at.index[-1][1]:,}"
+        for (method, sources), at in winners.groupby([winners, "sources"])
+        if method != "OverICA"
     )
-    return " ".join([*sentences, f"Best of the {len(medians)} settings: {wins}."])
+    return (
+        f"At n = {n:,} the method as published has an a-error of {skewed['As published']:.3f} on "
+        f"skewed sources, but {uniform['As published']:.3f} on uniform ones. There OverICA has "
+        f"{uniform['OverICA']:.3f}, FOOBI {uniform['FOOBI']:.3f} and Fourier PCA "
+        f"{uniform['Fourier PCA']:.3f}, and generalized covariances {better} the cumulant. "
+        f"{rivals or 'No other method wins at any size'}."
+    )
 
 
 def _runtime(rows: pd.DataFrame) -> str:
@@ -111,8 +111,8 @@ _BANDS = "Lines are medians, and bands run from the least to the greatest trial"
 ACCOUNTS = {
     "phase-transition": Account(
         "Phase transition",
-        "With an exact subspace and a Gaussian G, the exact program ends on an atom until k is "
-        "about p²/4. It proves this for k below 2p·log p, for a rank-one G as p grows.",
+        "With an exact subspace and a Gaussian G, the exact program always ends on an atom until "
+        "k is about p²/4. It proves this for k below 2p·log p, for a rank-one G as p grows.",
         _phase_transition,
         (
             "Each square is a cell of the grid: see where yellow turns to violet against the "

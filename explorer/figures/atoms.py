@@ -183,4 +183,7 @@ def angle_curves(runs: dict[str, Match]) -> go.Figure:
         line={"color": theme.NEUTRAL, "dash": "dot"},
     )
     theme.label(figure, "component, from best to worst", "angle to the truth (°)")
-    return theme.finish(figure.update_yaxes(**theme.LOG_AXIS), 360)
+    return theme.finish(
+        figure.update_yaxes(**theme.log_axis(np.concatenate([trace.y for trace in figure.data]))),
+        360,
+    )

@@ -71,8 +71,8 @@ def phase_transition(rows: pd.DataFrame, score: str) -> list[go.Figure]:
     theme.reference_line(figure, 1, "p²/4", row=1, col=2)
     theme.label(figure, "sensors p", "sources k", 1, 1)
     theme.label(figure, "k ÷ (p²/4)", "share that end on an atom", 1, 2)
-    figure.update_yaxes(**theme.LOG_AXIS, row=1, col=1)
-    return [theme.finish(figure, 480)]
+    figure.update_yaxes(**theme.log_axis(cells["k"].to_numpy()), row=1, col=1)
+    return [theme.finish(figure, 480).update_layout(margin_t=76)]
 
 
 def population(rows: pd.DataFrame, score: str) -> list[go.Figure]:
@@ -109,9 +109,9 @@ def runtime(rows: pd.DataFrame, score: str) -> list[go.Figure]:
         _methods(figure, rows, "k", measure, col)
         theme.label(figure, "sources k", SCORE_TITLES[measure], 1, col)
     return [
-        theme.finish(figure.update_yaxes(**theme.LOG_AXIS, row=1, col=1), 480).update_layout(
-            margin_t=84
-        )
+        theme.finish(
+            figure.update_yaxes(**theme.log_axis(rows["seconds"].to_numpy()), row=1, col=1), 480
+        ).update_layout(margin_t=84)
     ]
 
 

@@ -74,7 +74,7 @@ def feasible_set(shape: FeasibleSet, direction: Array, path: Path) -> go.Figure:
         line={"color": theme.NEUTRAL, "width": 3 / size, "dash": "dot"},
     )
     ring_marker = {
-        "size": 26 * size,
+        "size": 20 * size,
         "symbol": "diamond-open",
         "color": _outcome(atom),
         "line": {"width": 3},

@@ -132,7 +132,7 @@ def _fix_axes(figure: go.Figure, p: int, k: int, last_step: int) -> None:
         xaxis5=axis("true atom", range=[0.4, k + 0.6], **theme.whole_ticks(k)),
         yaxis5=axis("cosine", range=unit),
         xaxis6=axis("step", range=steps),
-        yaxis6=axis("gap", **theme.LOG_AXIS),
+        yaxis6=axis("gap", type="log", exponentformat="power", nticks=5),
     )
 
 

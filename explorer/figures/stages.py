@@ -69,7 +69,7 @@ def spectrum(subspace: Subspace, k: int, height: int = 440) -> go.Figure:
         figure.add_scatter(x=[1, len(values)], y=floor, name="noise floor", mode="lines", line=line)
     theme.reference_line(figure, k + 0.5, f"cut at k = {k}")
     theme.label(figure, "direction, by strength", "singular value")
-    figure.update_yaxes(**theme.LOG_AXIS)
+    figure.update_yaxes(**theme.log_axis(values))
     return theme.finish(figure, height)
 
 
@@ -142,5 +142,5 @@ def deflation_map(
     theme.label(figure, "", "solves that ended here", 1, 1)
     theme.label(figure, "atom, in the order found", "energy outside W", 2, 1)
     figure.update_yaxes(range=[0.3, y.max() + 0.7], dtick=max(int(y.max()) // 6, 1), row=1, col=1)
-    figure.update_yaxes(**theme.LOG_AXIS, row=2, col=1)
+    figure.update_yaxes(**theme.log_axis(outside), row=2, col=1)
     return theme.finish(figure, 470).update_layout(margin_t=76)

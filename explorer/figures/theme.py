@@ -46,7 +46,14 @@ SIGNED = [
     for value, opacity in ((-1, 1), (-0.3, 0.6), (-1e-3, 0.04), (1e-3, 0.04), (0.3, 0.6), (1, 1))
 ]
 MAGNITUDE = "Viridis"
-LOG_AXIS = {"type": "log", "tickformat": "~g", "minorloglabels": "complete", "nticks": 6}
+
+
+def log_axis(values: Array) -> dict[str, Any]:
+    """A logarithmic axis with a handful of labels, however many decades `values` span."""
+    decades = np.ptp(np.log10(values[values > 0])) if np.any(values > 0) else 0
+    if decades > 2.2:
+        return {"type": "log", "dtick": int(decades // 5) + 1, "exponentformat": "power"}
+    return {"type": "log", "dtick": "D2" if decades > 0.5 else None, "minorloglabels": "complete"}
 
 
 def whole_ticks(count: int) -> dict[str, Any]:
@@ -134,7 +141,7 @@ def scene(names: Sequence[str], aspect: str = "data") -> dict[str, Any]:
         "showticklabels": False,
         "zeroline": False,
     }
-    grid = {"gridcolor": translucent(NEUTRAL, 0.35), "nticks": 5}
+    grid = {"gridcolor": NEUTRAL, "gridwidth": 1, "nticks": 4}
     axes = {
         f"{axis}axis": {"title": {"text": name, "font": {"size": 12}}, **bare, **grid}
         for axis, name in zip("xyz", names, strict=True)
@@ -142,7 +149,7 @@ def scene(names: Sequence[str], aspect: str = "data") -> dict[str, Any]:
     return {
         **axes,
         "aspectmode": aspect,
-        "camera": {"eye": {"x": 1.25, "y": -1.45, "z": 0.7}, "center": {"z": -0.2}},
+        "camera": {"eye": {"x": 1.35, "y": -1.55, "z": 0.75}, "center": {"z": -0.2}},
     }
 
 

@@ -61,8 +61,9 @@ def verdict(setup: Setup, result: Result) -> None:
             ("After the SDP", sdp, result.step_one.seconds + result.sdp_seconds),
             ("After refinement", final, result.seconds),
         )
+        cards = st.container(horizontal=True, width=420, wrap=False)
         for name, score, seconds in stages:
-            with st.container(border=True, width=200, gap=None):
+            with cards.container(border=True, gap=None):
                 st.markdown(f"{name}: **{score.recovered} of {k}**")
                 st.caption(
                     f"a-error {score.a_error:.3f} in {seconds:.2f} s",

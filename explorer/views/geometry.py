@@ -99,7 +99,7 @@ st.latex(
     r"\succeq 0\}"
 )
 
-left, right = st.columns([3, 2])
+left, right = st.columns(2)
 with left:
     st.subheader("Where each G leads", anchor=False)
     with progress_bar() as progress:

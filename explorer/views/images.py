@@ -68,7 +68,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         "image/png",
         on_click="ignore",
     )
-gallery, detail = st.columns([3, 1])
+gallery, detail = st.columns([5, 2])
 with gallery:
     clickable_chart(
         figures.patch_gallery(model.mixing, order, index),

@@ -52,7 +52,7 @@ def draw(rows: list[Row], redraw: int | None) -> None:
         if len(axes) == 1
         else sweep_heatmap(rows, axes, scores)
     )
-    caption = f"Medians over {values['seeds']} mixtures; lower is better on both sides."
+    caption = "Medians over the mixtures; lower is better on both sides."
     if redraw is None:
         clickable_chart(
             figure, f"{caption} Click a point to open it in the Lab.", "sweep", open_in_lab

@@ -115,9 +115,7 @@ def test_the_exported_script_repeats_the_run(tmp_path, capsys, changes):
     (script := tmp_path / "run.py").write_text(lab_script(setup))
     assert (runpy.run_path(script)["mixing"] == runs.solve(setup).mixing).all()
     sdp = match(setup.problem.mixing, runs.solve(setup).sdp_model.mixing)
-    assert (
-        f"SDP: {sdp.recovered} of 7 recovered, a-error {sdp.a_error:.3f}" in capsys.readouterr().out
-    )
+    assert f"SDP: {sdp.recovered} recovered, a-error {sdp.a_error:.3f}" in capsys.readouterr().out
 
 
 def test_the_gif_has_a_frame_for_each_step():
