@@ -35,7 +35,7 @@ for stage, refine in (("the SDP", False), ("refinement", True)):
 
 
 def table_script(name: str, reading: dict[str, Any], fitting: dict[str, Any]) -> str:
-    return f'''"""Repeats a fit of the OverICA Explorer. Run it in the folder that holds the data."""
+    return f'''"""Repeats a fit of the OverICA Explorer. Run it in the data's folder."""
 
 from overica_core import OverICA
 from overica_core.io.tables import read_table

@@ -7,7 +7,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
 from overica_core import fista
-from overica_core.common import Array, Progress, silent
+from overica_core.common import LARGE_P, Array, Progress, in_threads, silent
 from overica_core.exact import solve_exact
 from overica_core.fista import misfit
 from overica_core.projection import onto_span
@@ -20,6 +20,7 @@ GOOD_MISFIT = 3.0  # times the starts' median misfit: beyond it, a cluster is no
 EXACT_MISFIT = 1e-5  # once an atom lies this well in W, W is exact and a worse one is spurious
 RETRIES = 6  # batches of starts that may come back with nothing but spurious atoms
 BATCH = 128  # starts solved at once, between progress reports
+PART = 8  # of a batch, for each thread, if p is large
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,10 @@ def _solve(basis: Array, objectives: Array, settings: Settings, n_deflated: int 
     if settings.solver == "exact":
         directions = np.array([solve_exact(basis, G).direction for G in objectives])
     else:
-        directions = fista.solve(basis, objectives, settings)
+        p = basis.shape[1]
+        parts = np.array_split(objectives, -(-len(objectives) // PART) if p >= LARGE_P else 1)
+        solved = in_threads(lambda G: fista.solve(basis, G, settings), parts, len(parts) > 1)
+        directions = np.vstack(list(solved))
     return [Solve(G, u, n_deflated) for G, u in zip(objectives, directions, strict=True)]
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from overica_core.common import Array
+from overica_core.common import LARGE_P, Array
 from overica_core.projection import onto_span, onto_spectraplex
 from overica_core.settings import Settings
 from overica_core.symmetric import outer
@@ -19,6 +19,7 @@ from overica_core.symmetric import outer
 # A start has converged when a round moves u, in 1 − |cos|, by less than this share of its misfit.
 # So a noisy subspace is solved no finer than its noise, and an exact one nearly to rounding.
 TOLERANCE = 3e-3
+LARGE_TOLERANCE = 2e-2  # where each step is costly
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ def solve(
     """
     count, p, _ = objectives.shape
     iterates = np.broadcast_to(np.eye(p) / p, objectives.shape)
+    tolerance = TOLERANCE if p < LARGE_P else LARGE_TOLERANCE
     directions, active = np.zeros((count, p)), np.arange(count)
     for round_ in range(settings.rounds):
         for step in fista(basis, objectives, iterates, settings.mu, settings.steps, accelerate):
@@ -82,7 +84,7 @@ def solve(
                 history.append((round_, objectives, step[0]))
         iterates, top = step
         moved = 1 - np.abs(np.sum(directions[active] * top, axis=1))
-        moving = moved > TOLERANCE * misfit(basis, top.T) + 1e-9
+        moving = moved > tolerance * misfit(basis, top.T) + 1e-9
         directions[active] = top
         if not moving.any():
             break

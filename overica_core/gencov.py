@@ -71,8 +71,9 @@ def _tilted_sums(rows: Rows, moments: Moments, points: Array, progress: Progress
     slopes = (points.imag if imaginary else points).astype(np.float32)
     halves = np.zeros((2, 1 + 2 * len(points), symmetric_dim(points.shape[1] + 1)))
     n = moments.n_samples + moments.n_glitches
-    for index, block in enumerate(blocks(rows, block_rows(n))):
-        progress("Generalized covariances", index * block_rows(n) / n)
+    size = block_rows(n, moments.whitening.rank)
+    for index, block in enumerate(blocks(rows, size)):
+        progress("Generalized covariances", index * size / n)
         y = sound_columns(block, moments.whitening, moments.fence)
         phase = slopes @ y[:-1]
         waves = (np.cos(phase), np.sin(phase)) if imaginary else (np.exp(phase), np.exp(-phase))

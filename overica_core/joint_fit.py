@@ -12,7 +12,7 @@ import numpy as np
 from numpy.linalg import inv
 from scipy.linalg.lapack import dposv
 
-from overica_core.common import Array, unit_columns
+from overica_core.common import LARGE_P, Array, unit_columns
 from overica_core.cumulants import Cumulants
 from overica_core.symmetric import atom_vectors, outer, to_matrices, to_vectors
 
@@ -36,6 +36,9 @@ class JointFit:
     ) -> None:
         self.cumulants = cumulants
         forward = cumulants.whitening.forward
+        # Large, measured cumulants are far noisier than float32, and multiply twice as fast in it.
+        rough = len(forward) >= LARGE_P and cumulants.n_samples < np.inf
+        self._fourth = cumulants.fourth.astype(np.float32 if rough else float, copy=False)
         # Gaussian noise on a sensor adds to the covariance alone, as a source on that axis would.
         axes = forward[:, forward.any(axis=0) & sensor_noise]
         self.sensors = unit_columns(axes / np.abs(axes).max(axis=0))
@@ -113,7 +116,7 @@ class JointFit:
     def _contractions(self, U: Array) -> tuple[Array, Array]:
         """T₃(·, u, u) and T₄(·, u, u, u) for each column u."""
         atoms = atom_vectors(U)
-        slices = to_matrices(atoms @ self.cumulants.fourth)
+        slices = to_matrices(atoms.astype(self._fourth.dtype, copy=False) @ self._fourth)
         return self.cumulants.third @ atoms.T, (slices @ U.T[:, :, None])[:, :, 0].T
 
 

@@ -11,9 +11,8 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from joblib import Parallel, cpu_count, delayed
 
-from overica_core.common import Array, Progress, silent
+from overica_core.common import LARGE_P, Array, Progress, in_threads, silent
 from overica_core.errors import InputError
 from overica_core.glitches import find_fence
 from overica_core.rows import Rows, blocks, survey
@@ -22,7 +21,6 @@ from overica_core.whitening import Whitening, whiten_sample
 
 GROUPS = 16
 BLOCK_ROWS = 2048
-THREADED_RANK = 24  # below it, a block is done before another thread could take it
 
 
 @dataclass(frozen=True)
@@ -64,13 +62,12 @@ def measure(
     def block_sums(block: Array) -> tuple[int, Array]:
         return len(block), _distinct_sums(sound_columns(block, whitening, fence))
 
-    threads = min(cpu_count(), 8) if whitening.rank >= THREADED_RANK else 1
-    in_order = Parallel(threads, backend="threading", return_as="generator", batch_size=1)
     sums = np.zeros((GROUPS, len(_kept_products(whitening.rank + 1))))
     seen = 0
     # A threaded block waits its turn, and meanwhile the source may overwrite its buffer.
-    tasks = (delayed(block_sums)(block.copy()) for block in blocks(rows, block_rows(n)))
-    for index, (count, block_sum) in enumerate(in_order(tasks)):
+    copies = (block.copy() for block in blocks(rows, block_rows(n, whitening.rank)))
+    summed = in_threads(block_sums, copies, whitening.rank >= LARGE_P)
+    for index, (count, block_sum) in enumerate(summed):
         sums[index % GROUPS] += block_sum
         seen += count
         progress("Measuring moments", min(seen / n, 1.0))
@@ -82,9 +79,14 @@ def measure(
     return Moments(whitening, sums, fence, n - round(sums[:, -1].sum()))
 
 
-def block_rows(n: int) -> int:
-    """Rows a block: cache-sized, and the same number of blocks for every group."""
-    return -(-n // (GROUPS * -(-n // (GROUPS * BLOCK_ROWS))))
+def block_rows(n: int, rank: int) -> int:
+    """Rows a block, with the same number of blocks for every group.
+
+    A small block's products stay in the cache. A wide one's never do, and it needs more rows to
+    outweigh the cost of sorting its sums.
+    """
+    most = BLOCK_ROWS if rank < LARGE_P else 3 * BLOCK_ROWS
+    return -(-n // (GROUPS * -(-n // (GROUPS * most))))
 
 
 def sound_columns(block: Array, whitening: Whitening, fence: float) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from overica_core.common import Array, Progress, silent, unit_columns
+from overica_core.common import LARGE_P, Array, Progress, silent, unit_columns
 from overica_core.cumulants import Cumulants
 from overica_core.joint_fit import ORDERS, JointFit, first_of_twins
 
@@ -73,7 +73,9 @@ def _swap(
 ) -> tuple[Array, float]:
     """Add promising directions, refit, drop the least useful, and keep that if the loss fell."""
     k, fruitless = U.shape[1], 0
-    patience = PATIENCE_EXACT if np.isinf(fit.cumulants.n_samples) else PATIENCE
+    patience = PATIENCE if len(U) < LARGE_P else 1  # a large swap takes seconds
+    if np.isinf(fit.cumulants.n_samples):
+        patience = PATIENCE_EXACT
     for swap in range(MAX_SWAPS):
         if loss < SOLVED * fit.total or fruitless >= patience:
             break

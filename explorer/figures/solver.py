@@ -13,15 +13,16 @@ from overica_core.fista import Trace
 from overica_core.metrics import cosine_matrix
 
 GAP_FLOOR = 1e-8  # where a gap of zero is drawn on the logarithmic axis
-# The two matrices stand close together, and the plots leave room for their labels.
-DOMAINS = {
-    "xaxis": [0, 0.235],
-    "xaxis2": [0.25, 0.485],
-    "xaxis3": [0.56, 0.74],
-    "xaxis4": [0.82, 1],
-    "xaxis5": [0.56, 0.74],
-    "xaxis6": [0.82, 1],
-}
+# Each panel's share of the width and of the height. The two matrices stand close together.
+UPPER, LOWER = [0.635, 1], [0, 0.365]
+PANELS = [
+    ([0, 0.235], [0.16, 1]),
+    ([0.25, 0.485], [0.16, 1]),
+    ([0.56, 0.74], UPPER),
+    ([0.56, 0.74], LOWER),
+    ([0.82, 1], UPPER),
+    ([0.82, 1], LOWER),
+]
 COLOUR_BAR = {
     "orientation": "h",
     "x": 0.2425,
@@ -38,37 +39,29 @@ def fista_animation(trace: Trace, truth: Array, plain: Trace | None = None) -> g
     eigenvalues, cosines = trace.eigenvalues, trace.cosines(truth)
     target = int(cosines[-1].argmax())
     atom, (p, k) = np.outer(truth[:, target], truth[:, target]), truth.shape
-    titles = ["Iterate B", f"True atom {target + 1}", "Eigenvalues of B", "Objective"]
-    figure = theme.panels(
-        [*titles, "Cosine to each atom", "Duality gap"],
-        rows=2,
-        specs=[[{"rowspan": 2}, {"rowspan": 2}, {}, {}], [None, None, {}, {}]],
-        vertical_spacing=0.27,
-    )
-    for name, domain in DOMAINS.items():
-        figure.layout[name].domain = domain
-    for title, axis in zip(figure.layout.annotations, DOMAINS.values(), strict=False):
-        title.x = sum(axis) / 2
-
     limit = float(np.abs(atom).max())
-    figure.add_trace(theme.matrix(trace.iterates[0], limit, "B"), 1, 1)
-    bars = {"x0": 1, "showlegend": False, "hovertemplate": "%{x}: %{y:.3f}<extra></extra>"}
-    figure.add_bar(marker_color=theme.ITERATE, row=1, col=3, **bars)
+    bars = {"type": "bar", "x0": 1, "hovertemplate": "%{x}: %{y:.3f}<extra></extra>"}
     colours = [theme.translucent(theme.TRUE, 1 if i == target else 0.45) for i in range(k)]
-    figure.add_bar(marker_color=colours, row=2, col=3, **bars)
-    cursor = {"mode": "markers", "marker": {"color": theme.ITERATE, "size": 11}}
-    for row in (1, 2):
-        figure.add_scatter(showlegend=False, hoverinfo="skip", row=row, col=4, **cursor)
-    moving = list(range(len(figure.data)))
-
-    true_atom = theme.matrix(atom, limit, "atom", scale="entry")
-    true_atom["colorbar"] = COLOUR_BAR
-    figure.add_trace(true_atom, 1, 2)
-    _add_curves(figure, trace, "FISTA", {"color": theme.ITERATE})
+    cursor = {
+        "mode": "markers",
+        "marker": {"color": theme.ITERATE, "size": 11},
+        "hoverinfo": "skip",
+    }
+    moving = [
+        _in_panel(1, theme.matrix(trace.iterates[0], limit, "B")),
+        _in_panel(3, bars | {"marker": {"color": theme.ITERATE}}),
+        _in_panel(4, bars | {"marker": {"color": colours}}),
+        _in_panel(5, cursor),
+        _in_panel(6, cursor),
+    ]
+    still = [_in_panel(2, theme.matrix(atom, limit, "atom", "entry") | {"colorbar": COLOUR_BAR})]
+    still += _curve_traces(trace, "FISTA", {"color": theme.ITERATE})
     if plain is not None:
         dashed = {"color": theme.ACCENT, "dash": "dash"}
-        _add_curves(figure, plain, "plain projected gradient", dashed)
-    _fix_axes(figure, p, k, max(len(trace.values), len(plain.values) if plain else 0) - 1)
+        still += _curve_traces(plain, "plain projected gradient", dashed)
+    last_step = max(len(trace.values), len(plain.values) if plain else 0) - 1
+    # Built in one call: Plotly's helpers would take longer than the fit.
+    figure = go.Figure(moving + still, _layout(p, k, target, last_step))
 
     def at(step: int) -> list[dict[str, Any]]:
         return [
@@ -78,62 +71,78 @@ def fista_animation(trace: Trace, truth: Array, plain: Trace | None = None) -> g
             *({"type": "scatter", "x": [step], "y": [curve[step]]} for curve in _curves(trace)),
         ]
 
-    return animate(theme.finish(figure, 480, bottom=100), moving, at, len(cosines), drop=42)
+    theme.finish(figure, 480, bottom=120).layout.margin.l = 50  # fixed, so it is drawn only once
+    return animate(figure, list(range(len(moving))), at, len(cosines), drop=42)
+
+
+def _in_panel(number: int, trace: dict[str, Any]) -> dict[str, Any]:
+    return {"xaxis": f"x{number}", "yaxis": f"y{number}", "showlegend": False} | trace
 
 
 def _curves(trace: Trace) -> tuple[Array, Array]:
     return trace.values, trace.gaps.clip(min=GAP_FLOOR)
 
 
-def _add_curves(figure: go.Figure, trace: Trace, name: str, line: dict[str, Any]) -> None:
-    tick = {"symbol": "line-ns-open", "size": 14, "color": line["color"], "line_width": 2}
-    for row, curve in enumerate(_curves(trace), start=1):
-        figure.add_scatter(
-            y=curve,
-            mode="lines",
-            line=line,
-            name=name,
-            hovertemplate=name + ", step %{x}: %{y:.3g}<extra></extra>",
-            showlegend=row == 1,
-            row=row,
-            col=4,
-        )
-        figure.add_scatter(
-            x=trace.restarts,
-            y=curve[trace.restarts],
-            mode="markers",
-            marker=tick,
-            name="restart with a new G",
-            hovertemplate="restart after step %{x}<extra></extra>",
-            showlegend=row == 1 and name == "FISTA",
-            row=row,
-            col=4,
-        )
+def _curve_traces(trace: Trace, name: str, line: dict[str, Any]) -> list[dict[str, Any]]:
+    traces = []
+    for panel, curve in enumerate(_curves(trace), start=5):
+        path = {
+            "y": curve,
+            "mode": "lines",
+            "line": line,
+            "name": name,
+            "hovertemplate": name + ", step %{x}: %{y:.3g}<extra></extra>",
+            "showlegend": panel == 5,
+        }
+        restarts = {
+            "x": trace.restarts,
+            "y": curve[trace.restarts],
+            "mode": "markers",
+            "marker": {
+                "symbol": "line-ns-open",
+                "size": 14,
+                "color": line["color"],
+                "line": {"width": 2},
+            },
+            "name": "restart with a new G",
+            "hovertemplate": "restart after step %{x}<extra></extra>",
+            "showlegend": panel == 5 and name == "FISTA",
+        }
+        traces += [_in_panel(panel, path), _in_panel(panel, restarts)]
+    return traces
 
 
-def _fix_axes(figure: go.Figure, p: int, k: int, last_step: int) -> None:
-    """Ranges must not follow the frames. One layout update is far quicker than many."""
+def _layout(p: int, k: int, target: int, last_step: int) -> dict[str, Any]:
+    """Six panels, with ranges that do not follow the frames."""
 
     def axis(title: str, **options: Any) -> dict[str, Any]:
-        return {"title": {"text": title, "standoff": 4}, **options}
+        return {"title": {"text": title, "standoff": 10}, "automargin": False, **options}
 
-    cells = {"showgrid": False, "zeroline": False, "constrain": "domain", **theme.whole_ticks(p)}
-    rows = {"range": [p + 0.5, 0.5], "constraintoward": "top", "domain": [0.16, 1], **cells}
-    unit, steps = [0, 1.02], [-0.04 * last_step, 1.04 * last_step]
-    figure.update_layout(
-        xaxis=axis("column", **cells),
-        yaxis=axis("row", scaleanchor="x", **rows),
-        xaxis2=axis("column", **cells),
-        yaxis2=axis("", scaleanchor="x2", showticklabels=False, **rows),
-        xaxis3=axis("rank", range=[0.4, p + 0.6], **theme.whole_ticks(p)),
-        yaxis3=axis("eigenvalue", range=unit),
-        xaxis4=axis("step", range=steps),
-        yaxis4=axis("f(B)"),
-        xaxis5=axis("true atom", range=[0.4, k + 0.6], **theme.whole_ticks(k)),
-        yaxis5=axis("cosine", range=unit),
-        xaxis6=axis("step", range=steps),
-        yaxis6=axis("gap", type="log", exponentformat="power", nticks=5),
-    )
+    def counting(title: str, count: int, **options: Any) -> dict[str, Any]:
+        return axis(title, **{"range": [0.5, count + 0.5]} | theme.whole_ticks(count) | options)
+
+    cells = {"showgrid": False, "zeroline": False, "constrain": "domain"}
+    columns = counting("column", p, **cells)
+    rows = {"range": [p + 0.5, 0.5], "constraintoward": "top", **cells}
+    steps, unit = axis("step", range=[-0.04 * last_step, 1.04 * last_step]), [0, 1.02]
+    panels = {
+        "Iterate B": (columns, counting("row", p, scaleanchor="x", **rows)),
+        f"True atom {target + 1}": (columns, axis("", scaleanchor="x2", visible=False, **rows)),
+        "Eigenvalues of B": (counting("rank", p), axis("eigenvalue", range=unit)),
+        "Cosine to each atom": (counting("true atom", k), axis("cosine", range=unit)),
+        "Objective": (steps, axis("f(B)")),
+        "Duality gap": (steps, axis("gap", type="log", exponentformat="power", nticks=5)),
+    }
+    layout: dict[str, Any] = {"annotations": []}
+    heading = {"xref": "paper", "yref": "paper", "xanchor": "center", "yanchor": "bottom"}
+    for number, (title, (x, y)) in enumerate(panels.items(), start=1):
+        across, up = PANELS[number - 1]
+        suffix = number if number > 1 else ""
+        layout[f"xaxis{suffix}"] = x | {"domain": across, "anchor": f"y{number}"}
+        layout[f"yaxis{suffix}"] = y | {"domain": up, "anchor": f"x{number}"}
+        place = {"x": sum(across) / 2, "y": up[1], "showarrow": False, "font": {"size": 14}}
+        layout["annotations"].append({"text": title, **heading, **place})
+    return layout
 
 
 def certificate(solution: ExactSolution, truth: Array) -> go.Figure:

@@ -75,6 +75,7 @@ def solver(setup: Setup, result: Result, values: Values) -> None:
         figure,
         "Press Play: B goes from I/p to rank one, one cosine rises above the rest, and each "
         f"restart lets the gap fall again.{frame}",
+        key="animation",
     )
     st.latex(
         r"\min_{B \succeq 0,\ \operatorname{tr} B = 1} f(B) = -\langle G, B\rangle + "

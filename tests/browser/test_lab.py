@@ -56,6 +56,11 @@ def test_the_first_screen_holds_the_verdict_and_an_animation_that_plays_and_paus
         page.locator(".slider-label").first.text_content(),
     ) == paused
 
+    nudge(page, "Sensors p", "ArrowRight")
+    page.wait_for_url(re.compile("p=16"))
+    play_changes_the_picture(settled(page))  # with the new run's frames, not the old one's
+    assert page.evaluate("document.querySelector('.js-plotly-plot').calcdata[0][0].z.length") == 16
+
     with page.expect_download() as download:
         page.get_by_role("button", name="Animation as HTML").click()
     download.value.save_as(saved := download.value.path().with_name("fista.html"))
