@@ -47,7 +47,10 @@ def repaint(page: Page, url: str, change: Callable[[Page], None]) -> float:
 
 def memory(server: Server, browser: Browser) -> None:
     """Ten tabs, each on its own problem, step through new mixtures in turn."""
-    context, views = browser.new_context(), ("solver", "atoms", "deflation", "subspace", "data")
+    context, views = (
+        browser.new_context(viewport={"width": 1100, "height": 700}),
+        ("solver", "atoms", "deflation", "subspace", "data"),
+    )
     links = (f"?p={8 + i}&k={14 + 2 * i}&seed={100 * i}&view={views[i % 5]}" for i in range(10))
     tabs = [visit(context.new_page(), server.url + link) for link in links]
     for turn in range(1, 41):

@@ -173,6 +173,9 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         estimator._adopt(saved)
         return estimator
 
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_saved")
+
     def _adopt(self, saved: SavedModel) -> None:
         self._saved = saved
         self.mixing_, self.mean_ = saved.model.mixing, saved.model.mean

@@ -1,15 +1,10 @@
-"""The data, Step I's spectrum and the deflation."""
-
-from collections.abc import Callable
+"""The data, and Step I's spectrum."""
 
 import numpy as np
 import plotly.graph_objects as go
 
 from explorer.figures import theme
 from overica_core.common import Array
-from overica_core.deflation import Deflation
-from overica_core.fista import misfit
-from overica_core.metrics import RECOVERED_COSINE, cosine_matrix
 from overica_core.subspace import Subspace
 
 
@@ -71,76 +66,3 @@ def spectrum(subspace: Subspace, k: int, height: int = 440) -> go.Figure:
     theme.label(figure, "direction, by strength", "singular value")
     figure.update_yaxes(**theme.log_axis(values))
     return theme.finish(figure, height)
-
-
-def deflation_map(
-    deflation: Deflation, to_data: Callable[[Array], Array], truth: Array
-) -> go.Figure:
-    """A column for each atom and each discarded cluster: its starts, and how well it lies in W."""
-    figure = theme.panels(
-        ["", ""], rows=2, shared_xaxes=True, vertical_spacing=0.06, row_heights=[0.6, 0.4]
-    )
-    kept = list(dict.fromkeys(a.cluster for a in deflation.atoms if a.cluster is not None))
-    adaptive = np.array([i for i, a in enumerate(deflation.atoms) if a.cluster is None], int)
-    k, labels = len(deflation.atoms), deflation.labels
-    dropped = [label for label in np.unique(labels).tolist() if label not in kept]
-    column = {label: i + 1 for i, label in enumerate(kept)}
-    column |= {label: k + 1 + i for i, label in enumerate(dropped)}
-    x = np.array([*(column[label] for label in labels), *(adaptive + 1)])
-    heights = [int(np.sum(labels[:i] == label)) + 1 for i, label in enumerate(labels)]
-    y = np.array(heights + [1] * len(adaptive))
-    solves = deflation.starts + [deflation.atoms[i].solve for i in adaptive]
-    ends = np.array([solve.direction for solve in solves]).T
-    outside = misfit(deflation.basis, ends).clip(min=1e-12)
-    hit = cosine_matrix(to_data(ends), truth).max(axis=1) >= RECOVERED_COSINE
-    is_start = np.arange(len(x)) < len(labels)
-    for kind, mask, symbol in (
-        ("random start", is_start, "circle"),
-        ("adaptive", ~is_start, "diamond"),
-    ):
-        for outcome, colour, chosen in (
-            ("on a true atom", theme.RECOVERED, mask & hit),
-            ("off", theme.MISSED, mask & ~hit),
-        ):
-            marker = {
-                "color": colour,
-                "symbol": symbol + "-open" * (outcome == "off"),
-                "size": 9,
-                "line_width": 2 * (outcome == "off"),
-            }
-            for row, values in ((1, y), (2, outside)) if chosen.any() else ():
-                name = f"{kind}, {outcome}"
-                figure.add_scatter(
-                    x=x[chosen],
-                    y=values[chosen],
-                    mode="markers",
-                    marker=marker,
-                    name=name,
-                    legendgroup=name,
-                    showlegend=row == 1,
-                    hovertemplate=name + "<br>column %{x}: %{y:.3g}<extra></extra>",
-                    row=row,
-                    col=1,
-                )
-    regions = [
-        ("clusters kept", 0, len(kept)),
-        ("adaptive" if len(adaptive) else "repeats", len(kept), k),
-        ("discarded", k, k + len(dropped)),
-    ]
-    for shade, (name, first, last) in enumerate(regions):
-        if last > first:
-            fill = theme.translucent(theme.NEUTRAL, 0.05 + 0.08 * shade)
-            figure.add_vrect(first + 0.5, last + 0.5, fillcolor=fill, line_width=0, layer="below")
-            figure.add_annotation(
-                x=(first + last + 1) / 2,
-                y=1 + 0.04 * (shade == 2),
-                yref="paper",
-                yanchor="bottom",
-                text=f"{name}: {last - first}",
-                showarrow=False,
-            )
-    theme.label(figure, "", "solves that ended here", 1, 1)
-    theme.label(figure, "atom, in the order found", "energy outside W", 2, 1)
-    figure.update_yaxes(range=[0.3, y.max() + 0.7], dtick=max(int(y.max()) // 6, 1), row=1, col=1)
-    figure.update_yaxes(**theme.log_axis(outside), row=2, col=1)
-    return theme.finish(figure, 470).update_layout(margin_t=76)

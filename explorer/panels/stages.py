@@ -3,6 +3,7 @@
 import streamlit as st
 
 from explorer.figures import stages
+from explorer.figures.deflation import deflation_map
 from explorer.ui.links import Values
 from explorer.ui.page import chart
 from overica_core.experiments.sweep import Setup
@@ -48,7 +49,7 @@ def subspace(setup: Setup, result: Result, values: Values) -> None:
 
 def deflation(setup: Setup, result: Result, values: Values) -> None:
     chart(
-        stages.deflation_map(result.deflation, result.step_one.to_data, setup.problem.mixing),
+        deflation_map(result.deflation, result.step_one.to_data, setup.problem.mixing),
         "Each column is one atom: tall ones attract many random starts, those found adaptively "
         "attracted none that was trusted, and those that lie furthest outside W are the "
         "likeliest misses.",

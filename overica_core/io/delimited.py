@@ -11,9 +11,11 @@ from overica_core.errors import InputError
 from overica_core.io import numbers
 from overica_core.io.grid import Grid
 from overica_core.io.layout import DELIMITERS, SAMPLE_CELLS, Layout, find_layout
+from overica_core.limits import MAX_UNPACKED_BYTES, check_limit
 from overica_core.settings import check_choice
 
-SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|mean|average|gesamt)\b", re.IGNORECASE)
+SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|mean|average|gesamt):?", re.IGNORECASE)
+COMMENT = re.compile(r"(?m)^[ \t]*#(?![A-Z/0]+[!?]?(?:[,;\t]|$)).*$")  # but #N/A is a cell
 
 
 def read_delimited(text: str, name: str, decimal: str | None = None) -> Grid:
@@ -25,9 +27,9 @@ def read_delimited(text: str, name: str, decimal: str | None = None) -> Grid:
         f"Separated by {DELIMITERS[layout.delimiter]}, with decimal "
         f"{'points' if decimal == '.' else 'commas'} and {'a' if layout.names else 'no'} header."
     ]
-    frame = _cells(text, layout, decimal, name)
+    frame, comments = _cells(text, layout, decimal, name)
     remarks = _remarks(frame, layout.names)
-    if skipped := layout.n_titles + int(remarks.sum()):
+    if skipped := layout.n_titles + comments + int(remarks.sum()):
         notes.append(f"Lines skipped as titles, comments, totals or repeated headers: {skipped}.")
     frame = frame[~remarks]
 
@@ -46,14 +48,16 @@ def read_delimited(text: str, name: str, decimal: str | None = None) -> Grid:
     return Grid(values, names, text_columns, strays, notes)
 
 
-def _cells(text: str, layout: Layout, decimal: str, name: str) -> pd.DataFrame:
-    """The rows of data that are not empty, indexed by line number."""
+def _cells(text: str, layout: Layout, decimal: str, name: str) -> tuple[pd.DataFrame, int]:
+    """The rows of data that are not empty, indexed by line, and the number of comments."""
     first, spaced = layout.body[0][0], layout.delimiter == " "
     body = text.split("\n", first - 1)[-1]
-    if "#" in body:  # comment lines are blanked, not cut, so that the line numbers stay true
-        body = re.sub(r"(?m)^[ \t]*#(?![A-Z/0]+[!?]?(?:[,;\t]|$)).*$", "", body)
+    # Comments are blanked, not cut, so that the line numbers stay true.
+    body, comments = COMMENT.subn("", body) if "#" in body else (body, 0)
     widths = [len(cells) for _, cells in layout.body]
     usual = max(max(widths, key=widths.count), len(layout.names or ()))
+    what, cells = f"The size of {name} as numbers, in bytes,", (body.count("\n") + 1) * max(widths)
+    check_limit(8 * cells, MAX_UNPACKED_BYTES, what, "Save a smaller part of it.")
     try:
         frame = pd.read_csv(
             io.StringIO(body),
@@ -72,34 +76,36 @@ def _cells(text: str, layout: Layout, decimal: str, name: str) -> pd.DataFrame:
         raise InputError(
             f"{name} has a row with too many cells, or an unclosed quote,{where}. Mend that row."
         ) from error
+    kept = frame.notna().any(axis=1).to_numpy(copy=True)
+    if not kept.all():  # a row of NaN is a missing sample, to be counted; an empty row is not
+        lines = body.split("\n")
+        kept[~kept] = [re.search(r"\w", lines[row]) is not None for row in np.flatnonzero(~kept)]
     frame.index += first
-    frame = frame[frame.notna().any(axis=1)]
+    frame = frame[kept]
     for line, row in frame[frame.iloc[:, usual:].notna().any(axis=1)].iterrows():
         if any(numbers.is_number(str(cell)) for cell in row.iloc[:usual].dropna()):
             raise InputError(
                 f"Line {line} of {name} has more than the usual {usual} cells. Mend that row."
             )
-    return frame.iloc[:, :usual]
+    return frame.iloc[:, :usual], comments
 
 
 def _remarks(frame: pd.DataFrame, names: list[str] | None) -> Array:
     """A mask of the rows that are not data: repeated headers, and notes or totals at the end."""
     remarks = np.zeros(len(frame), bool)
-    if names and all(dtype.kind not in "iuf" for dtype in frame.dtypes.iloc[1:2]):
-        remarks |= (frame.iloc[:, 1:2].astype(str) == names[1:2]).all(axis=1).to_numpy()
+    if names and any(dtype.kind not in "iuf" for dtype in frame.dtypes.iloc[1:3]):
+        remarks |= (frame.iloc[:, 1:3].astype(str) == names[1:3]).all(axis=1).to_numpy()
+    starts_with_number = len(frame) > 0 and numbers.is_number(str(frame.iloc[0, 0]))
     for row in range(len(frame) - 1, max(len(frame) - 20, 0), -1):
-        cells = [str(cell) for cell in frame.iloc[row, :SAMPLE_CELLS].dropna()]
+        cells = [str(cell).strip() for cell in frame.iloc[row, :SAMPLE_CELLS].dropna()]
         figures = sum(map(numbers.is_number, cells))
-        prose = not numbers.is_number(cells[0]) and 2 * figures < frame.iloc[0].count() - 1
-        if figures and not (prose and _is_label(cells[0], frame)) and not SUMMARY.match(cells[0]):
+        if all(map(numbers.is_missing, cells)) or numbers.is_number(cells[0]):
+            break
+        prose = not figures or (starts_with_number and 2 * figures < len(cells))
+        if not (prose or SUMMARY.fullmatch(cells[0])):
             break
         remarks[row] = True
     return remarks
-
-
-def _is_label(cell: str, frame: pd.DataFrame) -> bool:
-    """Whether a word stands where the first row has a number."""
-    return not numbers.is_missing(cell) and numbers.is_number(str(frame.iloc[0, 0]))
 
 
 def _parse_column(cells: list[str], decimal: str) -> tuple[Array, list[int]]:

@@ -75,6 +75,8 @@ def test_every_way_of_saving_gives_the_same_table(dialect, encoding, line_end, t
         table_text() + "Total,5.0,6.0\n",
         "# " + table_text(" "),
         table_text().rstrip(),
+        table_text().replace("\n", "\n# checked\n", 3),
+        table_text().replace("\n", "\n" + ",".join(NAMES) + "\n", 3),
         table_text().replace("1", "１").replace("Fp１", "Fp1"),
         table_text("\t")
         .replace("\n", "\t59 °C, 21 µm, 47 m, no 45\n")
@@ -105,10 +107,10 @@ def test_a_header_of_column_numbers_is_not_data():
 
 def test_rows_with_missing_cells_are_counted():
     lines = table_text().splitlines()
-    lines[1], lines[9], lines[20] = "1.5,,2.5", "1.5,n/a,2.5", "1.5,2.5"
+    lines[1], lines[9], lines[20], lines[30] = "1.5,,2.5", "1.5,?,2.5", "1.5,2.5", "NaN,NaN,NaN"
     table = read("\n".join(lines))
-    np.testing.assert_array_equal(table.values, np.delete(VALUES, [0, 8, 19], axis=0))
-    assert "missing or infinite cell: 3 of 30" in table.notes[-1]
+    np.testing.assert_array_equal(table.values, np.delete(VALUES, [0, 8, 19, 29], axis=0))
+    assert "missing or infinite cell: 4 of 30" in table.notes[-1]
 
 
 def test_a_transposed_table_takes_its_names_from_its_labels():
