@@ -85,14 +85,20 @@ def _sample_size(rows: pd.DataFrame) -> str:
 def _runtime(rows: pd.DataFrame) -> str:
     sentences = []
     for k in (rows["k"].min(), rows["k"].max()):
-        at = rows[rows["k"] == k].groupby("method")[["seconds", "a_error"]].median().drop("FastICA")
+        at = (
+            rows[rows["k"] == k]
+            .groupby("method")[["seconds", "a_error", "recovered"]]
+            .median()
+            .drop("FastICA")
+        )
         times = ", ".join(
             f"{m} {at['seconds'][m]:.2g} s"
             for m in ("OverICA", "As published", "FOOBI", "Fourier PCA")
         )
         sentences.append(
             f"At k = {k}: {times}; the fastest is {at['seconds'].idxmin()} and the most accurate "
-            f"{at['a_error'].idxmin()} ({at['a_error'].min():.3f})."
+            f"{at['a_error'].idxmin()} (a-error {at['a_error'].min():.3f}); "
+            f"at best {at['recovered'].max():g} components are recovered."
         )
     return " ".join([*sentences, "FastICA finds only p components."])
 

@@ -17,7 +17,8 @@ from overica_core.settings import Settings
 from overica_core.symmetric import orthonormal_basis, outer
 
 NO_ATOM = -1
-ON_ATOM = 1 - 1e-6  # |cos| from which a solver's answer is that atom, within 0.1°
+ON_ATOM = 1 - 1e-6  # ⟨B, atom⟩ from which the exact optimum is that atom
+NEAR_ATOM = 0.999  # |cos| from which FISTA, on its budget, has found it: within 2.6°
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class FeasibleSet:
 
     def _atoms_at(self, directions: Array) -> Array:
         cosines = cosine_matrix(directions.T, self.mixing)
-        return np.where(cosines.max(axis=1) > 1 - 1e-4, cosines.argmax(axis=1), NO_ATOM)
+        return np.where(cosines.max(axis=1) > NEAR_ATOM, cosines.argmax(axis=1), NO_ATOM)
 
 
 def heading(azimuth: Array | float, elevation: Array | float, dim: int) -> Array:

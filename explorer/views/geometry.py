@@ -79,7 +79,7 @@ with st.sidebar:
     lab_controls.new_mixture_button()
 
 problem = Problem(p, k, mixing_kind=values["mixing"] if p > 2 else "normal", seed=values["seed"])
-settings = Settings(mu=values["mu"], steps=10)
+settings = Settings(mu=values["mu"], steps=10, rounds=100)
 shape = FeasibleSet(problem.mixing)
 direction = heading(values["azimuth"], values["elevation"] * (k == 4), shape.dim)
 _, atom = shape.optimum(direction)
