@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,8 +8,10 @@ import explorer
 
 
 @pytest.fixture
-def open_page():
+def open_page(monkeypatch):
     """Run a page of the app as a link to it would."""
+    # AppTest leaves the app as __main__, which any process spawned later would run again.
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
     def run(page, **link):
         app = AppTest.from_file(Path(explorer.__file__).with_name("app.py"), default_timeout=120)

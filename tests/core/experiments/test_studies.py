@@ -39,7 +39,7 @@ def test_a_dask_cluster_gives_the_same_rows():
         "n_workers": 2,
         "threads_per_worker": 1,
         "host": "127.0.0.1",
-        "dashboard_address": None,
+        "dashboard_address": "127.0.0.1:0",
     }
     with Client(**options) as client, joblib.parallel_config(backend="dask"):
         rows = list(run(STUDY))
