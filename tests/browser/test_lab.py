@@ -82,8 +82,8 @@ def test_a_run_survives_a_copied_link_and_a_visit_elsewhere(visit):
 
 
 def test_a_change_during_a_long_run_wins(visit):
-    page = visit("?p=6&k=9&n=1000000&view=subspace")
-    nudge(page, "Sensors p", "End")
+    page = visit("?p=6&k=9&n=1000000&noise=20&subspace=gencov&s=500&view=subspace")
+    nudge(page, "Sensors p", "End")  # with noise the rank is 30 too, and the run takes many seconds
     page.wait_for_selector("[data-testid=stProgress]")
     nudge(page, "Sensors p", "Home")
     expect(page.locator("h1")).to_contain_text("of 3 recovered")
