@@ -14,9 +14,10 @@ from overica_core.geometry import NO_ATOM, FeasibleSet, Path, heading
 ATOM_COLOURS = theme.SERIES[:4]
 
 
-def feasible_set(shape: FeasibleSet, direction: Array, path: Path) -> go.Figure:
+def feasible_set(
+    shape: FeasibleSet, direction: Array, optimum: Array, atom: int, path: Path
+) -> go.Figure:
     solid = shape.dim == 3
-    optimum, atom = shape.optimum(direction)
     specs = [[{"type": "scene" if solid else "xy"}, {}]]
     figure = theme.panels(
         ["", "Projected away"], specs=specs, column_widths=[0.74, 0.26], horizontal_spacing=0.1

@@ -92,11 +92,10 @@ def hold_party(progress: Progress) -> Party:
     return mix_and_separate(sounds, values["microphones"], values["seed"], progress)
 
 
-def player(title: str, sound: Array, key: str, picture: bool = True) -> None:
+def player(title: str, sound: Array, key: str) -> None:
     st.markdown(title)
     st.audio(wav_bytes(sound, party.mixture.rate))
-    if picture:
-        chart(spectrogram(sound, party.mixture.rate), key=key)
+    chart(spectrogram(sound, party.mixture.rate), key=key)
 
 
 if mode != "band" and not files:

@@ -82,14 +82,14 @@ problem = Problem(p, k, mixing_kind=values["mixing"] if p > 2 else "normal", see
 settings = Settings(mu=values["mu"], steps=10, rounds=100)
 shape = FeasibleSet(problem.mixing)
 direction = heading(values["azimuth"], values["elevation"] * (k == 4), shape.dim)
-_, atom = shape.optimum(direction)
+optimum, atom = shape.optimum(direction)
 path = shape.path(direction, settings)
 exact_end, fista_end = figures.atom_name(atom), figures.atom_name(path.atom)
 
 st.title(f"This G leads to {exact_end}", anchor=False)
 st.markdown(f"{lesson} FISTA with restarts ends on {fista_end}.")
 chart(
-    figures.feasible_set(shape, direction, path),
+    figures.feasible_set(shape, direction, optimum, atom, path),
     f"The relaxation lets B leave W, so the path is B's shadow on the set's {shape.dim} "
     "dimensions; the curve shows the part that the picture cannot, which a larger μ keeps "
     "smaller.",
