@@ -1,4 +1,7 @@
-"""What was released keeps working. The files in tests/data are from b98cadd: never remake them."""
+"""What was released keeps working.
+
+The files in tests/data are from b98cadd (v1) and 3ab6689 (v2): never remake them.
+"""
 
 import pickle
 import subprocess
@@ -8,6 +11,7 @@ from pathlib import Path
 
 import joblib
 import numpy as np
+import pandas as pd
 import pytest
 
 from overica_core import OverICA
@@ -56,3 +60,19 @@ def test_a_pickled_estimator_still_works(name, load, tmp_path):
     assert (model.components_.shape, model.uncertainty_, model.misfit_) == ((5, 4), None, None)
     model.save(tmp_path / "again.npz")
     np.testing.assert_array_equal(OverICA.load(tmp_path / "again.npz").stability_, model.stability_)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize(
+    ("sensors", "stage"), [("few", "the characteristic-function fit"), ("many", "the cumulant fit")]
+)
+def test_a_format_2_model_and_its_pickle_open_whole(sensors, stage):
+    then = np.load(DATA / "estimator_v2_output.npz")
+    pickled = pickle.loads((DATA / f"estimator_v2_{sensors}.pickle").read_bytes())
+    X = pd.DataFrame(then[f"{sensors}_X"]).add_prefix("s")
+    for model in (pickled, OverICA.load(DATA / f"model_v2_{sensors}.npz")):
+        np.testing.assert_allclose(model.transform(X), then[f"{sensors}_sources"], atol=1e-9)
+        np.testing.assert_array_equal(model.uncertainty_, then[f"{sensors}_uncertainty"])
+        assert (model.stage_, model.misfit_) == (stage, then[f"{sensors}_misfit"])
+        assert model.stability_.shape == (model.n_components_,)
+    np.testing.assert_allclose(pickled.trace(0).iterates[-1], then[f"{sensors}_iterate"], atol=1e-9)
