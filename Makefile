@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: run test lint benchmarks assets experiments
+.PHONY: run test lint benchmarks assets speech experiments
 
 run: .venv/.run
 	$(BIN)/overica explore
@@ -26,7 +26,12 @@ benchmarks: .venv/.dev
 # Rebuilds every stored result. CIFAR is the path of data_batch_1.bin.
 assets: .venv/.run
 	$(BIN)/python -m explorer.stored "$(or $(CIFAR),$(error Set CIFAR to the path of data_batch_1.bin))"
-	$(MAKE) experiments
+	$(MAKE) speech experiments
+
+# Downloads Piper and three of its voices.
+speech: .venv/.run
+	$(BIN)/pip install --quiet -e '.[speech]'
+	$(BIN)/python -m explorer.stored.synthesis
 
 # About an hour and a half on one core. If interrupted, it resumes from build/experiments.
 NAMES ?= $$($(BIN)/python -c 'from overica_core.experiments.names import *; print(*EXPERIMENT_NAMES)')

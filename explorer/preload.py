@@ -10,7 +10,13 @@ from pkgutil import walk_packages
 import explorer
 import overica_core
 
-SCRIPTS = ("explorer.app", "explorer.views.", "explorer.stored.__main__")  # importing runs them
+# Pages, which importing would run, and the commands that rebuild what is stored.
+SCRIPTS = (
+    "explorer.app",
+    "explorer.views.",
+    "explorer.stored.__main__",
+    "explorer.stored.synthesis",
+)
 DEFERRED = ("h5py", "scipy.io", "scipy.signal", "sklearn.datasets")  # imported inside functions
 
 for package in (overica_core, explorer):

@@ -18,7 +18,10 @@ print(*sys.modules)
 
 def imported_by(package):
     folder = Path(package.__file__).parent
-    for file in {*folder.rglob("*.py")} - {*folder.glob("cli/*.py")}:
+    for file in {*folder.rglob("*.py")} - {
+        *folder.glob("cli/*.py"),
+        folder / "stored/synthesis.py",
+    }:
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 yield from (alias.name for alias in node.names)
