@@ -17,7 +17,9 @@ from overica_core.limits import (
     check_limit,
 )
 from overica_core.samples.cumulants import Cumulants, from_moments
-from overica_core.samples.moments import Moments, measure, sum_products
+from overica_core.samples.leading import measure_leading
+from overica_core.samples.moments import Moments, sum_products
+from overica_core.samples.noise_floor import Wanted
 from overica_core.samples.rows import Rows
 from overica_core.samples.whitened import Samples
 from overica_core.settings import Settings, check_atoms, check_components, check_span
@@ -128,12 +130,13 @@ def _measure(rows: Rows, settings: Settings, progress: Progress) -> Moments:
     order = 2 if by_gencovs and not settings.refine else 4
     # Few components are found best, and soonest, from the cumulants of the leading directions.
     narrow = settings.subspace == "cumulant" or (order == 4 and (settings.k or np.inf) <= MAX_RANK)
-    moments = measure(
+    noise_too = settings.n_components is None or settings.share is not None
+    moments = measure_leading(
         rows,
+        Wanted(settings.k, MAX_RANK if narrow else MAX_WIDE_RANK, noise_too),
         settings.drop_glitches,
         progress,
         lambda rank, n: _check_size(settings.k or 1, rank, n),
-        MAX_RANK if narrow else MAX_WIDE_RANK,
         2 if settings.share else order,
     )
     if not settings.share:

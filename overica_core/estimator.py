@@ -26,7 +26,7 @@ from overica_core.io.atomic import write_atomically
 from overica_core.io.files import File
 from overica_core.io.models import SavedModel, load_model, model_bytes
 from overica_core.samples.cumulants import Cumulants
-from overica_core.samples.rows import Rows, check_finite
+from overica_core.samples.rows import Rows, check_finite, is_sparse
 from overica_core.settings import (
     Components,
     RandomState,
@@ -131,9 +131,9 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     def fit(self, X: Any, y: None = None, *, progress: Progress = silent) -> Self:
         """Fit to X, of shape (n_samples, n_features).
 
-        X may be memory-mapped, or a source of chunks of rows that can be read several times: a
-        function that returns an iterable of them, or such an iterable object. `progress` is
-        called with each stage's name and finished share; an exception from it stops the fit.
+        X may be memory-mapped, SciPy-sparse, or a source of chunks of rows that can be read several
+        times: a function that returns an iterable of them, or such an iterable object. `progress`
+        is called with each stage's name and finished share; an exception from it stops the fit.
         """
         before = dict(vars(self))
         try:
@@ -217,6 +217,11 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
             estimator.feature_names_in_ = np.array(saved.channels, dtype=object)
         return estimator
 
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_saved")
 
@@ -255,4 +260,7 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     def _array(self, X: Any, reset: bool) -> Array:
         if np.ma.is_masked(X):
             X = X.astype(float).filled(np.nan)  # a masked cell is reported, not read
-        return np.asarray(validate_data(self, X, reset=reset, ensure_all_finite=False))
+        checked: Array = validate_data(
+            self, X, reset=reset, accept_sparse="csr", ensure_all_finite=False
+        )
+        return checked if is_sparse(checked) else np.asarray(checked)

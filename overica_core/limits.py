@@ -2,7 +2,9 @@
 
 from overica_core.errors import InputError
 
-MAX_CHANNELS = 1024
+# The search for the leading directions takes up to 16 kB a channel, which makes 2 GiB.
+MAX_CHANNELS = 2**17
+MAX_SQUARE_CHANNELS = 1024  # where a p×p matrix or thousands of dense rows are held
 MAX_RANK = 64  # for fourth moments, which grow as p⁴
 MAX_WIDE_RANK = 144  # without them. Wider data is fitted in its leading directions
 MAX_GENCOV_ENTRIES = 2**25  # s·m: past it, Step I would take several GB

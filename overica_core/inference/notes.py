@@ -4,7 +4,7 @@ import numpy as np
 
 from overica_core.algorithm_1 import StepOne
 from overica_core.common import Array
-from overica_core.limits import MAX_RANK, MAX_WIDE_RANK
+from overica_core.samples.whitening import Whitening
 
 # Planted mixtures of the right k stay below the first. Past the second, what is left over is
 # several times the noise.
@@ -24,12 +24,7 @@ def warnings_for(step_one: StepOne, share: float | None) -> list[str]:
             "lie far outside the rest and were left out as glitches."
         )
     if rank < p and not share:
-        notes.append(
-            f"The {p} channels were fitted in their {rank} leading directions."
-            if rank in (MAX_RANK, MAX_WIDE_RANK)
-            else f"The {p} channels have rank {rank}: some are flat, duplicated or combinations "
-            f"of others. They were fitted in {rank} dimensions."
-        )
+        notes.append(_fewer_directions(cumulants.whitening))
     if step_one.looks_gaussian:
         notes.append(
             "The data cannot be told from Gaussian, and Gaussian sources cannot be "
@@ -37,6 +32,19 @@ def warnings_for(step_one: StepOne, share: float | None) -> list[str]:
             "more samples will show it."
         )
     return notes
+
+
+def _fewer_directions(whitening: Whitening) -> str:
+    rank, p = whitening.forward.shape
+    leading = f"The {p:,} channels were fitted in their {rank} leading directions."
+    if whitening.noise is not None:
+        return f"{leading} The others vary no more than each channel's own noise would make them."
+    if whitening.truncated:
+        return leading
+    return (
+        f"The {p:,} channels have rank {rank}: some are flat, duplicated or combinations of "
+        f"others. They were fitted in {rank} dimensions."
+    )
 
 
 def unsupported(k: int, n_unsupported: int) -> str:

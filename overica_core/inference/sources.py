@@ -9,6 +9,7 @@ from overica_core.common.symmetric import outer
 from overica_core.common.threads import single_threaded
 from overica_core.errors import InputError
 from overica_core.model import Model
+from overica_core.samples.rows import dense
 from overica_core.settings import check_choice
 
 METHODS = ("auto", "linear", "sparse")
@@ -34,12 +35,13 @@ def estimate_sources(
     mixing = model.whitener @ (model.mixing * model.scales)  # of unit-variance sources
     unmixing = np.linalg.pinv(mixing)
     sparse = resolve_method(model, method) == "sparse" and mixing.shape[1] > len(mixing)
-    sources = np.empty((len(X), len(unmixing)), np.result_type(X.dtype, float))
-    step = max(BLOCK_ENTRIES // len(mixing) ** 2, 64)
+    n, p = X.shape
+    sources = np.empty((n, len(unmixing)), np.result_type(X.dtype, float))
+    step = max(BLOCK_ENTRIES // max(len(mixing) ** 2, p), 64)
     with single_threaded():
-        for start in range(0, len(X), step):
-            progress("Estimating the sources", start / len(X))
-            white = (X[start : start + step] - model.mean) @ model.whitener.T
+        for start in range(0, n, step):
+            progress("Estimating the sources", start / n)
+            white = (dense(X[start : start + step]) - model.mean) @ model.whitener.T
             block = white @ unmixing.T  # the solution of least ℓ2 norm
             sources[start : start + step] = _least_l1(mixing, white, block) if sparse else block
     sources *= model.scales
@@ -63,7 +65,8 @@ def remove_components(
         if isinstance(index, bool) or not isinstance(index, int | np.integer) or not 0 <= index < k:
             raise InputError(f"A component is a whole number from 0 to {k - 1}, got {index!r}.")
     chosen = sorted(set(chosen))
-    return np.asarray(X - estimate_sources(model, X, method)[:, chosen] @ model.mixing[:, chosen].T)
+    removed = estimate_sources(model, X, method)[:, chosen] @ model.mixing[:, chosen].T
+    return np.asarray(np.subtract(dense(X), removed, out=removed))
 
 
 def _least_l1(mixing: Array, white: Array, sources: Array) -> Array:

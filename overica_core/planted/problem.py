@@ -9,7 +9,7 @@ import numpy as np
 from overica_core.common import Array
 from overica_core.common.threads import in_threads
 from overica_core.errors import InputError
-from overica_core.limits import MAX_CHANNELS, check_limit
+from overica_core.limits import MAX_SQUARE_CHANNELS, check_limit
 from overica_core.planted.distributions import DISTRIBUTIONS
 from overica_core.planted.letters import Grid, read_drawing
 from overica_core.planted.mixing import PLANTED_KINDS, sample_mixing
@@ -40,7 +40,7 @@ class Problem:
         else:
             check_choice("mixing_kind", self.mixing_kind, PLANTED_KINDS)
         check_count("The seed", self.seed, least=0)
-        check_limit(self.p, MAX_CHANNELS, "p", "Use fewer sensors.")
+        check_limit(self.p, MAX_SQUARE_CHANNELS, "p", "Use fewer sensors.")
         if self.n is not None:
             check_count("n", self.n)
             check_enough(self.n, self.p)

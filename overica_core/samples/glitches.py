@@ -6,6 +6,7 @@ import numpy as np
 
 from overica_core.common import Array
 from overica_core.limits import MAX_RANK
+from overica_core.samples.rows import dense, is_wide
 from overica_core.samples.whitening import Whitening, whiten_sample
 
 CORE_SHARE = 0.9  # so up to a tenth of the rows may be corrupt
@@ -29,15 +30,15 @@ class Fence:
 
     def split(self, block: Array, whitening: Whitening) -> tuple[Array, Array]:
         """The sound rows of `block` as columns under `whitening`, and the others as they are."""
-        white = _columns(block, whitening)
+        white, none = _columns(block, whitening), np.empty((0, block.shape[1]), block.dtype)
         if self.radius == np.inf:
-            return white, block[:0]
+            return white, none
         judged = white if whitening is self.whitening else _columns(block, self.whitening)
         with np.errstate(over="ignore", invalid="ignore"):
             sound = np.einsum("ij,ij->j", judged, judged) <= self.radius**2
             for line in self.lines:
                 sound |= distances(judged, line) <= self.radius
-        return (white, block[:0]) if sound.all() else (white[:, sound], block[~sound])
+        return (white, none) if sound.all() else (white[:, sound], dense(block[~sound]))
 
     def watching_every_direction(self, max_rank: int) -> "Fence":
         """Also judge the directions in which sound rows are still: an event may leave them."""
@@ -85,6 +86,17 @@ def find_fence(pilot: Array, n: int, max_rank: int = MAX_RANK) -> tuple[Whitenin
     return whitening, fence
 
 
+def within_fence(norms: Array, rank: int, n: int) -> Array:
+    """The same forward search, on norms that stay as they are: a mask of the sound ones."""
+    sound = norms <= np.quantile(norms, CORE_SHARE, method="lower")
+    for _ in range(MAX_ADMISSIONS):
+        admitted = sound | (norms <= _radius(norms[sound], rank, n))
+        if admitted.sum() == sound.sum():
+            break
+        sound = admitted
+    return np.asarray(sound)
+
+
 def _radius(norms: Array, rank: int, n: int) -> float:
     """What an exponential tail would reach once in 100·n rows, within `FENCE_RANGE`."""
     high, top = np.quantile(norms, [0.9, 0.99])
@@ -93,4 +105,6 @@ def _radius(norms: Array, rank: int, n: int) -> float:
 
 
 def _columns(block: Array, whitening: Whitening) -> Array:
+    if is_wide(block.shape[1]):  # transposing it would take longer than the product
+        return np.ascontiguousarray(whitening.apply(block).T)
     return np.asarray(whitening.forward @ np.subtract(block.T, whitening.mean[:, None], order="C"))

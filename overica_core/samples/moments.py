@@ -20,12 +20,12 @@ from overica_core.errors import InputError
 from overica_core.limits import MAX_RANK
 from overica_core.samples.glitches import Fence, find_fence
 from overica_core.samples.rare_sources import admit_rare_sources
-from overica_core.samples.rows import Rows, blocks, survey
+from overica_core.samples.rows import Rows, check_same_rows, stored_blocks, survey
 from overica_core.samples.whitening import Whitening, whiten_sample
 
 GROUPS = 16
 BLOCK_ROWS = 2048
-KEPT_GLITCHES = 4096  # at most, to look for a rare source among
+KEPT_GLITCHES, KEPT_VALUES = 4096, 2**21  # at most, to look for a rare source among
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,21 @@ def measure(
     Above rank `MAX_RANK`, the order is 2. A rare source among the glitches costs a third pass.
     """
     progress("Reading the data", 0.0)
-    n, pilot = survey(rows)
+    return measure_surveyed(rows, *survey(rows), drop_glitches, progress, check, max_rank, order)
+
+
+def measure_surveyed(
+    rows: Rows,
+    n: int,
+    pilot: Array,
+    drop_glitches: bool,
+    progress: Progress,
+    check: Callable[[int, int], None],
+    max_rank: int,
+    order: int,
+    by_sensor: bool = True,
+) -> Moments:
+    """`measure`, after its first pass."""
     if drop_glitches:
         whitening, radius = find_fence(pilot, n, max_rank)
     else:
@@ -81,7 +95,7 @@ def measure(
     fence = Fence(whitening, radius).watching_every_direction(max_rank)
     check(fence.whitening.rank, n)
     moments, outside = sum_products(rows, n, whitening, fence, order, progress)
-    if len(outside) and (fence := admit_rare_sources(fence, pilot, outside)).lines:
+    if len(outside) and (fence := admit_rare_sources(fence, pilot, outside, by_sensor)).lines:
         seen = np.vstack([pilot, outside])
         sound = fence.whitening.backward @ fence.split(seen, fence.whitening)[0]
         whitening = whiten_sample(sound.T + fence.whitening.mean, max_rank)
@@ -98,25 +112,23 @@ def sum_products(
     def block_sums(block: Array) -> tuple[int, Array, Array]:
         white, glitches = fence.split(block, whitening)
         y = _with_ones(white)
-        return len(block), _distinct_sums(y) if order == 4 else (y @ y.T)[pairs(q)[:2]], glitches
+        products = _distinct_sums(y) if order == 4 else (y @ y.T)[pairs(q)[:2]]
+        return block.shape[0], products, glitches
 
     sums = np.zeros((GROUPS, comb(q + order - 1, order)))
     seen, outside = 0, np.empty((0, len(whitening.mean)))
+    most_kept = min(KEPT_GLITCHES, KEPT_VALUES // outside.shape[1])
     # A threaded block waits its turn, and meanwhile the source may overwrite its buffer.
-    copies = (block.copy() for block in blocks(rows, block_rows(n, whitening.rank)))
+    copies = (block.copy() for block in stored_blocks(rows, block_rows(n, whitening.rank)))
     summed = in_threads(block_sums, copies, whitening.rank >= LARGE_P)
     for index, (count, block_sum, glitches) in enumerate(summed):
         sums[index % GROUPS] += block_sum
         seen += count
         if len(glitches):
             outside = np.vstack([outside, glitches])
-            outside = outside[:: len(outside) // KEPT_GLITCHES + 1]
+            outside = outside[:: len(outside) // most_kept + 1]
         progress("Measuring moments", min(seen / n, 1.0))
-    if seen != n:
-        raise InputError(
-            f"The source gave {n:,} rows on its first pass and {seen:,} on its second. "
-            "It must yield the same chunks anew on each call."
-        )
+    check_same_rows(n, seen)
     return Moments(whitening, sums, fence, n - round(sums[:, -1].sum()), order), outside
 
 

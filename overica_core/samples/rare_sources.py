@@ -22,9 +22,13 @@ STUCK = 0.25  # of the sound rows' median distance: nearer than this, no other s
 SAME_LINE = 0.8  # of a tube's rows: if a sensor's own axis holds as many, the sensor is at fault
 
 
-def admit_rare_sources(fence: Fence, pilot: Array, outside: Array) -> Fence:
-    """`fence` with a line for each rare source among the rows `outside` it."""
+def admit_rare_sources(fence: Fence, pilot: Array, outside: Array, by_sensor: bool = True) -> Fence:
+    """`fence` with a line for each rare source among the rows `outside` it.
+
+    `by_sensor` says that the columns are sensors, each of which may be at fault.
+    """
     whitening = fence.whitening
+    axes = whitening.channel_axes if by_sensor else np.empty((whitening.rank, 0))
     far = whitening.apply(outside).T
     far = far[:, np.abs(far).max(axis=0) < FARTHEST * fence.radius]
     sound = fence.split(pilot, whitening)[0]
@@ -36,7 +40,7 @@ def admit_rare_sources(fence: Fence, pilot: Array, outside: Array) -> Fence:
         apart = distances(far, line)
         if np.sum(apart <= fence.radius) < LEAST_ROWS:
             break
-        if _is_source(far, apart, distances(sound, line), whitening.sensors):
+        if _is_source(far, apart, distances(sound, line), axes):
             lines.append(line)
         far = far[:, apart > fence.radius]
     return replace(fence, lines=tuple(lines))
@@ -59,7 +63,7 @@ def _is_source(far: Array, apart: Array, ordinary: Array, axes: Array) -> bool:
     volume_share = 0.5 ** (len(far) - 1)
     crowded = bdtrc(inside.sum() - 1, around.sum(), volume_share) < CHANCE
     stuck = np.median(apart[inside]) < STUCK * np.median(ordinary)
-    one_sensor = _within(far[:, inside], axes, width).mean(axis=1).max() > SAME_LINE
+    one_sensor = _within(far[:, inside], axes, width).mean(axis=1).max(initial=0) > SAME_LINE
     return bool(crowded and not stuck and not one_sensor)
 
 

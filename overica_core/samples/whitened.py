@@ -9,7 +9,7 @@ import numpy as np
 from overica_core.common import Array
 from overica_core.samples.glitches import Fence
 from overica_core.samples.moments import Moments
-from overica_core.samples.rows import Rows, blocks, spread_keys
+from overica_core.samples.rows import Rows, spread_keys, stored_blocks
 from overica_core.samples.whitening import Whitening
 
 # The rows are cut into this many stretches of time. How a statistic differs between them is its
@@ -79,7 +79,7 @@ class Samples:
         """Every sound row, as float32 columns in blocks, each with its segment."""
         per_segment = -(-self.n_rows // (SEGMENTS * BLOCK_ROWS))
         size = -(-self.n_rows // (SEGMENTS * per_segment))
-        for index, block in enumerate(blocks(self.rows, size)):
+        for index, block in enumerate(stored_blocks(self.rows, size)):
             white = self.fence.split(block, self.whitening)[0]
             if white.size:
                 yield index // per_segment, white.astype(np.float32)

@@ -1,11 +1,11 @@
 """Standardize, then whiten in the data's numerical rank. This frees every tolerance from units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from overica_core.common import Array, positive_peaks, unit_columns
-from overica_core.limits import MAX_RANK
+from overica_core.limits import MAX_RANK, MAX_SQUARE_CHANNELS, MAX_WIDE_RANK
 
 # Relative to the largest eigenvalue of the correlation matrix; above float32's rounding.
 RANK_TOLERANCE = 1e-10
@@ -20,19 +20,40 @@ class Whitening:
     mean: Array  # (p,)
     forward: Array  # (rank, p)
     backward: Array  # (p, rank)
+    truncated: bool = False  # whether the data has more directions than these
+    # (p,): each channel's own noise, as a standard deviation, where directions were dropped for it.
+    noise: Array | None = None
 
     @property
     def rank(self) -> int:
         return len(self.forward)
 
     @property
-    def sensors(self) -> Array:
+    def channel_axes(self) -> Array:
         """The whitened unit direction in which each live channel alone moves a row."""
         axes = self.forward[:, self.forward.any(axis=0)]
         return unit_columns(axes / np.abs(axes).max(axis=0))
 
+    @property
+    def sensors(self) -> Array:
+        """Whitened unit directions, each of which may carry Gaussian noise of its own.
+
+        There is one for each channel. Of very many, only the sum can be told, so its axes stand in.
+        """
+        if self.noise is None and len(self.mean) <= MAX_WIDE_RANK:
+            return self.channel_axes
+        moves = self.forward * (self.spread if self.noise is None else self.noise)
+        return np.asarray(np.linalg.eigh(moves @ moves.T)[1])
+
+    @property
+    def spread(self) -> Array:
+        """(p,): each channel's standard deviation within the directions kept."""
+        return np.asarray(np.abs(np.hypot.reduce(self.backward, axis=1)))
+
     def apply(self, X: Array) -> Array:
-        """(n, p) -> (n, rank)."""
+        """(n, p) -> (n, rank). X may be sparse."""
+        if not isinstance(X, np.ndarray):  # centring would fill it
+            return np.asarray(X @ self.forward.T - self.forward @ self.mean)
         return np.asarray((X - self.mean) @ self.forward.T)
 
     def then(self, inner: "Whitening") -> "Whitening":
@@ -41,17 +62,23 @@ class Whitening:
             self.mean + self.backward @ inner.mean,
             inner.forward @ self.forward,
             self.backward @ inner.backward,
+            self.truncated,
+            self.noise,
         )
+
+    def along(self, axes: Array) -> "Whitening":
+        """Only these orthonormal whitened directions, one a row."""
+        return replace(self, forward=axes @ self.forward, backward=self.backward @ axes.T)
 
     def leading(self, share: float) -> "Whitening":
         """Only the principal directions that hold this share of the variance, in x's units."""
         _, spreads, axes = np.linalg.svd(self.backward / np.abs(self.backward).max(), False)
         kept = axes[: np.searchsorted(np.cumsum(spreads**2) / np.sum(spreads**2), share) + 1]
-        return Whitening(self.mean, kept @ self.forward, self.backward @ kept.T)
+        return self.along(kept)
 
     def standardized(self, directions: Array) -> Array:
         """Whitened directions on channels of unit spread, where sizes do not depend on units."""
-        spread = np.abs(np.hypot.reduce(self.backward, axis=1, keepdims=True))
+        spread = self.spread[:, None]
         return np.asarray(self.backward / np.where(spread > 0, spread, 1) @ directions)
 
     def in_data(self, directions: Array) -> Array:
@@ -67,6 +94,16 @@ def whiten_covariance(mean: Array, covariance: Array, max_rank: int = MAX_RANK) 
     return Whitening(mean, (axes / spread).T, axes * spread)
 
 
+def _whiten_root(mean: Array, root: Array, max_rank: int) -> Whitening:
+    """As `whiten_covariance` for root·rootᵀ, which is too large to form."""
+    from sklearn.utils.extmath import randomized_svd  # slow to import
+
+    axes = randomized_svd(root, max_rank, random_state=0)[0]
+    within = axes.T @ root
+    inner = whiten_covariance(mean, within @ within.T, max_rank)
+    return Whitening(mean, inner.forward @ axes.T, axes @ inner.backward)
+
+
 def whiten_sample(X: Array, max_rank: int = MAX_RANK) -> Whitening:
     """Whiten the rows of X. Flat channels get zero weight."""
     shifted = np.subtract(X.T, X[0][:, None], order="C")  # exactly zero in a flat channel
@@ -76,9 +113,14 @@ def whiten_sample(X: Array, max_rank: int = MAX_RANK) -> Whitening:
     peak = np.abs(shifted).max(axis=1)
     live = peak > FLAT_TOLERANCE * np.abs(X[0])
     shifted /= np.where(live, peak, np.inf)[:, None]
-    covariance = shifted @ shifted.T / len(X)
-    spread = np.where(live, np.sqrt(np.diag(covariance)), 1.0)
-    inner = whiten_covariance(offset, covariance / np.outer(spread, spread), max_rank)
+    if len(shifted) > MAX_SQUARE_CHANNELS:
+        spread = np.where(live, np.sqrt(np.einsum("ij,ij->i", shifted, shifted) / len(X)), 1.0)
+        shifted /= spread[:, None] * np.sqrt(len(X))
+        inner = _whiten_root(offset, shifted, max_rank)
+    else:
+        covariance = shifted @ shifted.T / len(X)
+        spread = np.where(live, np.sqrt(np.diag(covariance)), 1.0)
+        inner = whiten_covariance(offset, covariance / np.outer(spread, spread), max_rank)
     scale = np.where(live, peak * spread, 0.0)
     forward = inner.forward / np.where(live, scale, np.inf)
     return Whitening(X[0] + offset, forward, scale[:, None] * inner.backward)

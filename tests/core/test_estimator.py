@@ -103,7 +103,7 @@ def with_cell(value):
         (np.tile(X[0], (500, 1)), {}, "identical"),
         (X[:8], {}, "Too few samples"),
         (X[:15], {"k": 20}, "Too few samples"),
-        (np.zeros((3000, 2000)), {}, "limit of 1,024"),
+        (np.broadcast_to(0.0, (400_000, 150_000)), {}, "limit of 131,072"),
         (X, {"k": 22}, "m = .* 21.*Lower k"),
         (X, {"k": 0}, "at least 1"),
         (X, {"k": 2.5}, "whole number"),

@@ -20,6 +20,7 @@ from overica_core.samples.rows import check_shape
 __all__ = ["Table", "numeric_names", "read_grid", "read_table", "select"]
 
 MOST_NAMED = 12  # columns in one note
+MOST_OFFERED = 4096  # columns to choose among. A shorter table with more is likely transposed
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,8 @@ def select(grid: Grid, columns: Sequence[str | int] | None, transpose: bool = Fa
 
 def numeric_names(grid: Grid, transpose: bool = False) -> list[str]:
     """Every column that `select` could use."""
-    _, names, census = _oriented(grid, transpose)
+    width = grid.values.shape[0 if transpose else 1]
+    _, names, census = _oriented(grid, transpose, 1 if width <= MOST_OFFERED else None)
     return [names[j] for j in census.numeric]
 
 
@@ -162,15 +164,16 @@ def _finite_rows(block: Array) -> Array:
     return rows
 
 
-def _oriented(grid: Grid, transpose: bool) -> tuple[Grid, list[str], Census]:
-    """The grid with one column a channel, a name for each, and what they hold."""
+def _oriented(grid: Grid, transpose: bool, k: int | None = 1) -> tuple[Grid, list[str], Census]:
+    """The grid with one column a channel, a name for each, and what they hold.
+
+    A shape is refused if not even k components could be fitted to it.
+    """
     grid = _transposed(grid) if transpose else grid
     n, width = grid.values.shape
     # Under a header, a wide table is merely short. Either way, before any work column by column.
-    if width > (MAX_CHANNELS if grid.names and not transpose else 0) and (
-        width > min(n + 1, 4 * MAX_CHANNELS)
-    ):
-        check_shape(n, width)
+    if width > (MOST_OFFERED if grid.names and not transpose else min(n + 1, MOST_OFFERED)):
+        check_shape(n, width, k=k if width <= MAX_CHANNELS else None)
     return grid, _unique_names(grid.names or [""] * width), Census.of(grid.values)
 
 

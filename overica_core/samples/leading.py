@@ -1,0 +1,104 @@
+"""Measure many channels in their leading directions, chosen before the costly moments."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from overica_core.common import Array, Progress
+from overica_core.limits import MAX_RANK, MAX_WIDE_RANK
+from overica_core.samples import wide
+from overica_core.samples.cumulants import from_moments
+from overica_core.samples.glitches import Fence
+from overica_core.samples.moments import Moments, measure_surveyed, sum_products
+from overica_core.samples.noise_floor import (
+    Spectrum,
+    Wanted,
+    count_kept,
+    edges,
+    find_floor,
+    looks_gaussian,
+    narrowed,
+)
+from overica_core.samples.rows import Rows, is_wide, survey
+from overica_core.samples.whitened import Samples
+from overica_core.samples.whitening import Whitening
+
+MEDIAN_SQUARE = 0.455  # of a standard Gaussian
+MOST_SUNKEN = 0.1  # of a floor's directions may lie below it, as a filter across channels puts them
+
+
+def measure_leading(
+    rows: Rows,
+    wanted: Wanted,
+    drop_glitches: bool,
+    progress: Progress,
+    check: Callable[[int, int], None],
+    order: int,
+) -> Moments:
+    """As `measure`, for any number of channels. Up to `MAX_RANK` of them keep every direction."""
+    progress("Reading the data", 0.0)
+    n, pilot = survey(rows, k=wanted.k, wide_size=wide.SKETCH_ROWS)
+    p = pilot.shape[1]
+    if p <= MAX_RANK and n >= 2 * p:
+        return measure_surveyed(rows, n, pilot, drop_glitches, progress, check, MAX_RANK, order)
+    if is_wide(p):
+        whitening, fence = _by_passes(rows, n, pilot, wanted, drop_glitches, progress)
+    else:
+        whole = measure_surveyed(rows, n, pilot, drop_glitches, progress, check, p, 2)
+        samples = Samples.behind(rows, whole, from_moments(whole).whitening)
+        whitening, fence = _from_covariance(samples, whole, wanted), samples.fence
+        if whitening.rank == whole.whitening.rank > MAX_RANK:  # nothing is left to measure
+            return whole
+    check(whitening.rank, n)
+    return sum_products(rows, n, whitening, fence, order, progress)[0]
+
+
+def _from_covariance(samples: Samples, moments: Moments, wanted: Wanted) -> Whitening:
+    whole, n = samples.whitening, moments.n_samples
+    loadings, p = whole.standardized(np.eye(whole.rank)), int(np.count_nonzero(whole.spread))
+    rank = p if whole.rank == n - 1 else whole.rank  # too few rows to show a cancellation
+    worth = min(n, _independent_rows(moments))
+    spectrum = find_floor(loadings, worth, rank, wanted)
+    if spectrum.n_above and not _is_noise(samples, spectrum, edges(p, worth - spectrum.n_above)[0]):
+        spectrum = Spectrum.of(loadings)
+    return narrowed(whole, whole.spread, spectrum, count_kept(spectrum, len(loadings), n, wanted))
+
+
+def _independent_rows(moments: Moments) -> float:
+    """What the rows are worth, as two halves' covariances differ: smoothed ones count for fewer."""
+    odd = np.arange(len(moments.sums)) % 2
+    if not (odd @ moments.sums[:, -1] and (1 - odd) @ moments.sums[:, -1]):
+        return np.inf
+    one, other = (moments.mean_and_covariance(half)[1] for half in (odd, 1 - odd))
+    return float(MEDIAN_SQUARE / (np.median(np.square((one - other) / 2)) + 1e-300))
+
+
+def _is_noise(samples: Samples, spectrum: Spectrum, lowest: float) -> bool:
+    """Sources of equal strength are flat too. Where all could be kept, any sign of one counts."""
+    sunken = np.mean(spectrum.values[spectrum.n_above :] < lowest)
+    if samples.whitening.rank > MAX_WIDE_RANK:
+        return bool(sunken <= MOST_SUNKEN)
+    floor = replace(samples, whitening=samples.whitening.along(spectrum.axes[spectrum.n_above :]))
+    return not sunken and looks_gaussian(z for _, z in floor.read())
+
+
+def _by_passes(
+    rows: Rows, n: int, sketch: Array, wanted: Wanted, drop_glitches: bool, progress: Progress
+) -> tuple[Whitening, Fence]:
+    """The fence is set within the leading directions, as if those were the channels."""
+    leading, screened = wide.leading_directions(rows, n, sketch, wanted, drop_glitches, progress)
+    if not drop_glitches:
+        return leading, Fence(leading)
+
+    def projected() -> Iterator[Array]:
+        return map(leading.apply, screened.blocks(wide.BLOCK_ROWS))
+
+    n, pilot = survey(projected, k=1)
+    inner = measure_surveyed(
+        projected, n, pilot, True, progress, lambda rank, n: None, leading.rank, 2, by_sensor=False
+    )
+    fence = inner.fence or Fence(inner.whitening)
+    judging = leading.then(fence.whitening)
+    whitening = judging if fence.whitening is inner.whitening else leading.then(inner.whitening)
+    return whitening, replace(fence, whitening=judging)

@@ -1,0 +1,115 @@
+"""Choose the directions to fit: those in which the channels vary more than their own noise does.
+
+The covariance is taken as sources + Ψ, with Ψ diagonal. On channels divided by √Ψ, noise alone has
+eigenvalues within (1 ± √(p/n))² (Marchenko and Pastur, 1967), and each source lifts one above.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from math import isqrt
+
+import numpy as np
+
+from overica_core.common import Array
+from overica_core.limits import MAX_WIDE_RANK
+from overica_core.samples.rows import ROWS_PER_COMPONENT
+from overica_core.samples.whitening import RANK_TOLERANCE, Whitening
+
+EDGE_MARGIN = 1.15  # times √(p/n): the last eigenvalue strays past the edge, and Ψ is estimated
+LEAST_FLOOR = 1 / 3  # of the directions: a diagonal Ψ can make a few of any spectrum look flat
+NOISE_STEPS, NOISE_TOLERANCE = 50, 0.005
+ROWS_PER_ENTRY = 5  # of an unmixing matrix: more directions than that could not be unmixed
+GAUSSIAN_NORM, GAUSSIAN_TRACE = 1.5, 5  # times noise's norm, and standard deviations of its trace
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What a fit asks of its directions."""
+
+    k: int | None
+    max_rank: int
+    noise_too: bool = False  # whether directions at the level of the noise stay
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The principal axes of the channels, each divided by its `noise`."""
+
+    values: Array  # descending
+    axes: Array  # one a row, in whitened coordinates
+    noise: Array  # (p,): a share of each channel's variance
+    n_above: int | None = None  # the values above the floor; None if there is no floor
+
+    @classmethod
+    def of(cls, loadings: Array, noise: Array | None = None) -> "Spectrum":
+        """`loadings` (p, rank) is a root of the correlation matrix, or of its leading part."""
+        noise = np.ones(len(loadings)) if noise is None else noise
+        scaled = loadings / np.sqrt(noise)[:, None]
+        values, axes = np.linalg.eigh(scaled.T @ scaled)
+        return cls(values[::-1], axes.T[::-1], noise)
+
+
+def edges(p: int, n: float) -> tuple[float, float]:
+    """Between which noise of unit variance has its eigenvalues."""
+    width = EDGE_MARGIN * (p / max(n, 1)) ** 0.5
+    return max(1 - width, 0) ** 2, (1 + width) ** 2
+
+
+def find_floor(loadings: Array, n: float, rank: int, wanted: Wanted) -> Spectrum:
+    """Factor analysis that takes in each direction as it rises above the floor.
+
+    Ψ starts at the whole variance and comes down, so what is above the floor never was noise.
+    `rank` is p less the directions in which the channels cancel exactly.
+    """
+    live = loadings.any(axis=1)
+    p, most = int(live.sum()), min(wanted.max_rank, (1 - LEAST_FLOOR) * rank, len(loadings.T) - 1)
+    plain = spectrum = Spectrum.of(loadings)
+    count = 0
+    for _ in range(0 if wanted.noise_too else NOISE_STEPS):
+        level = (p - count) / (rank - count)  # the noise of p channels lies in `rank` directions
+        before, count = count, int(np.sum(spectrum.values > level * edges(p, n - count)[1]))
+        if not 0 < count <= most:
+            break
+        squares = np.square(loadings @ spectrum.axes[:count].T)
+        # The leading directions hold this share of each channel's noise too.
+        leverage = squares @ (1 / spectrum.values[:count]) / spectrum.noise
+        noise = (1 - squares.sum(axis=1)) / (1 - leverage).clip(min=RANK_TOLERANCE)
+        noise = noise.clip(RANK_TOLERANCE, 1)
+        if count == before and np.mean(np.log(noise / spectrum.noise) ** 2) < NOISE_TOLERANCE**2:
+            return replace(spectrum, n_above=count)
+        spectrum = Spectrum.of(loadings, noise)
+    return plain
+
+
+def looks_gaussian(blocks: Iterable[Array]) -> bool:
+    """For whitened columns z, the eigenvalues of E[(‖z‖² − d)·zzᵀ] − 2I are the kurtoses."""
+    total, n = np.zeros(()), 0
+    for z in blocks:
+        total = total + (z * (np.einsum("ij,ij->j", z, z) - len(z))) @ z.T
+        n += z.shape[1]
+    d = len(total)
+    kurtoses = np.linalg.eigvalsh(total / n) - 2 + 2 * (d + 2) / n  # less the bias of whitening
+    chance = np.sqrt(8 * d * (d + 2) / n)  # both the noise's norm and the spread of its trace
+    return bool(
+        np.abs(kurtoses).max() < GAUSSIAN_NORM * chance
+        and abs(kurtoses.sum()) < GAUSSIAN_TRACE * chance
+    )
+
+
+def count_kept(spectrum: Spectrum, p: int, n: int, wanted: Wanted) -> int:
+    """Those above the floor, or all that can be fitted; and at least one for each component."""
+    count = spectrum.n_above or wanted.max_rank
+    if p > MAX_WIDE_RANK or n < 2 * p:
+        count = min(count, n // ROWS_PER_COMPONENT)
+        if wanted.k and not spectrum.n_above:
+            count = min(count, isqrt(n // ROWS_PER_ENTRY))
+    return min(max(count, wanted.k or 1), wanted.max_rank, len(spectrum.values))
+
+
+def narrowed(broad: Whitening, spread: Array, spectrum: Spectrum, count: int) -> Whitening:
+    """The first `count` of the spectrum's axes. `spread` is each channel's standard deviation."""
+    if count == broad.rank:
+        return broad
+    only_noise_left = spectrum.n_above is not None and count >= spectrum.n_above
+    noise = spread * np.sqrt(spectrum.noise) if only_noise_left else None
+    return replace(broad.along(spectrum.axes[:count]), truncated=True, noise=noise)

@@ -1,0 +1,151 @@
+"""The leading directions of thousands of channels, by passes over the rows: nothing is p×p.
+
+Filters F give z = F·x. Whitened, they make B = E[x·zᵀ] a root of the covariance's leading part
+(Nyström's approximation), and B over each channel's noise is the next pass's filters.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from overica_core.common import Array, Progress, unit_columns
+from overica_core.errors import InputError
+from overica_core.samples.glitches import CORE_SHARE, within_fence
+from overica_core.samples.noise_floor import Spectrum, Wanted, count_kept, find_floor, narrowed
+from overica_core.samples.rare_sources import LEAST_ROWS
+from overica_core.samples.rows import (
+    Rows,
+    blocks,
+    cached_rows,
+    check_same_rows,
+    dense,
+    stored_blocks,
+)
+from overica_core.samples.whitening import FLAT_TOLERANCE, Whitening, whiten_covariance
+
+STAGE = "Finding the leading directions"
+SKETCH_ROWS = 128  # give each channel a centre and a scale that no glitch moves
+BLOCK_ROWS = 256
+SPARE_FILTERS = 10  # beyond the directions wanted: the last of those then settles sooner
+MOST_PASSES, SETTLED = 8, 0.01  # a pass that raises the kept eigenvalues by less is the last
+COMPARED_ROWS = 256  # of the far ones, to look for a direction that they share
+ALIKE = 0.8  # |cos| between two rows of one rare source; and between a faulty sensor's and its axis
+FARTHEST = 1e3  # times the sound rows' norm: beside more, their directions would be rounded away
+
+
+@dataclass(frozen=True)
+class Screened:
+    """The rows that the directions are taken from. Each glitch would claim one of its own."""
+
+    rows: Rows
+    sound: Array  # (n,), a mask
+
+    def blocks(self, size: int) -> Iterator[Array]:
+        start = 0
+        for block in stored_blocks(self.rows, size):
+            sound = self.sound[start : start + block.shape[0]]
+            start += block.shape[0]
+            if len(sound) == block.shape[0] and sound.any():
+                yield block if sound.all() else block[sound]
+        check_same_rows(len(self.sound), start)
+
+
+def leading_directions(
+    rows: Rows, n: int, sketch: Array, wanted: Wanted, drop_glitches: bool, progress: Progress
+) -> tuple[Whitening, Screened]:
+    progress(STAGE, 0.0)
+    centre, scale = _centre_and_scale(sketch)
+    sound = _screen(rows, n, centre, scale) if drop_glitches else np.ones(n, bool)
+    screened, n = Screened(rows, sound), int(sound.sum())
+    mean, spread = _mean_and_spread(screened, centre)
+    if not spread.any():
+        raise InputError("The rows are identical, so there is nothing to separate.")
+    unit = np.where(spread > 0, spread, np.inf)[:, None]
+    p, width = int(np.count_nonzero(spread)), wanted.max_rank + SPARE_FILTERS
+    # The start is the same for every seed: it is no choice of the fit's, and is soon forgotten.
+    filters = np.random.default_rng(0).standard_normal((len(mean), width))
+    before = np.empty(0)
+    for index in range(MOST_PASSES):
+        filters /= unit
+        broad = _whitened(screened, mean, filters)
+        filters = broad.backward / unit
+        spectrum = Spectrum.of(filters)
+        if broad.rank >= min(width, n - 1, p):  # or else the filters span all that there is
+            spectrum = find_floor(filters, n, p, wanted)
+            broad = replace(broad, truncated=broad.rank < min(n - 1, p))
+        count = count_kept(spectrum, len(mean), n, wanted)
+        values = spectrum.values[: min(count, spectrum.n_above or count)]
+        if len(values) == len(before) and np.mean(np.abs(np.log(values / before))) < SETTLED:
+            break
+        progress(STAGE, (index + 1) / MOST_PASSES)
+        filters = filters @ (spectrum.axes.T / np.sqrt(spectrum.values.clip(min=1e-30)))
+        filters /= spectrum.noise[:, None]
+        before = values
+    return narrowed(broad, spread, spectrum, count), screened
+
+
+def _whitened(screened: Screened, mean: Array, filters: Array) -> Whitening:
+    """One pass: the filters' outputs whitened, and the regression of each channel on them."""
+    offset, n = mean @ filters, int(screened.sound.sum())
+    cross, gram = np.zeros_like(filters), np.zeros((len(offset), len(offset)))
+    total = np.zeros_like(offset)
+    for block in screened.blocks(BLOCK_ROWS):  # never centred, which would copy or fill it
+        z = block @ filters - offset
+        cross += block.T @ z
+        gram += z.T @ z
+        total += z.sum(axis=0)
+    cross -= np.outer(mean, total)
+    cross[~filters.any(axis=1)] = 0  # a flat channel, but for rounding
+    sizes = np.sqrt(np.diag(gram))
+    inner = whiten_covariance(offset, gram / np.outer(sizes, sizes), len(offset)).forward / sizes
+    return Whitening(mean, np.sqrt(n) * inner @ filters.T, cross @ (inner.T / np.sqrt(n)))
+
+
+def _centre_and_scale(sketch: Array) -> tuple[Array, Array]:
+    """The scale is infinite where the sketch shows none, so that the channel judges no row."""
+    centre = np.median(sketch, axis=0)
+    apart = np.abs(sketch - centre)
+    apart.sort(axis=0)
+    usual = apart[int(CORE_SHARE * (len(apart) - 1))]
+    scale = np.where(usual > 0, usual, apart[-1])  # a channel that is mostly zero
+    return centre, np.where(scale > 0, scale, np.inf)
+
+
+def _screen(rows: Rows, n: int, centre: Array, scale: Array) -> Array:
+    """A mask of the rows that are not far out, or are so together, as a rare source's are."""
+    with np.errstate(over="ignore"):
+        scaled = ((block - centre) / scale for block in blocks(rows, cached_rows(len(centre))))
+        norms = np.concatenate([np.empty(0), *(np.einsum("ij,ij->i", x, x) ** 0.5 for x in scaled)])
+    check_same_rows(n, len(norms))
+    sound = within_fence(norms, 1, n)
+    far = ~sound & (norms < FARTHEST * norms[sound].max())
+    if far.sum() < LEAST_ROWS:
+        return sound
+
+    def directions(mask: Array) -> Iterator[Array]:
+        for block in Screened(rows, mask).blocks(cached_rows(len(centre))):
+            yield unit_columns(((dense(block) - centre) / scale).T).astype(np.float32)
+
+    compared = np.zeros(n, bool)
+    compared[np.flatnonzero(far)[:: far.sum() // COMPARED_ROWS + 1]] = True
+    others = np.hstack([*directions(compared)])
+    others = others[:, np.abs(others).max(axis=0) < ALIKE]
+    alike = [np.sum(np.abs(others.T @ part) > ALIKE, axis=0) for part in directions(far)]
+    sound[far] = np.concatenate(alike) >= LEAST_ROWS
+    return sound
+
+
+def _mean_and_spread(screened: Screened, centre: Array) -> tuple[Array, Array]:
+    """Sums are kept in units of each channel's peak so far, so that no square leaves the range."""
+    peak, sums = np.full(len(centre), np.finfo(float).tiny), np.zeros((2, len(centre)))
+    for block in screened.blocks(cached_rows(len(centre))):
+        shifted = dense(block) - centre
+        higher = np.maximum(peak, np.maximum(shifted.max(axis=0), -shifted.min(axis=0)))
+        sums *= [peak / higher, np.square(peak / higher)]
+        peak = higher
+        shifted /= peak
+        sums += [shifted.sum(axis=0), np.einsum("ij,ij->j", shifted, shifted)]
+    offset, square = sums / screened.sound.sum()
+    spread = peak * np.sqrt((square - offset**2).clip(min=0))
+    return centre + peak * offset, np.where(peak > FLAT_TOLERANCE * np.abs(centre), spread, 0)
