@@ -1,6 +1,7 @@
 """Sound files, through libsndfile. Their length is checked in the header, before decoding."""
 
 import io
+import struct
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,6 +19,14 @@ from overica_core.samples.rows import check_finite
 PEAK = 0.9  # of full scale: players that resample overshoot a little
 UNKNOWN_LENGTH = 2**62  # libsndfile reports the largest count there is
 STREAMED_BYTES = 2**31 - 2**16  # a WAV file that was written to a pipe declares at least this
+# By a file's first bytes: where it declares its size, in what form, and the bytes left uncounted.
+SIZE_FIELDS = {
+    b"RIFF": (4, "<I", 8),
+    b"RIFX": (4, ">I", 8),
+    b"FORM": (4, ">I", 8),  # AIFF
+    b"RF64": (20, "<Q", 8),
+    b"riff": (16, "<Q", 0),  # Wave64
+}
 UNRECOGNISED = 1  # libsndfile's error code
 BLOCK_FRAMES = 2**16
 LOSSY = "MPEG_LAYER_II", "MPEG_LAYER_III", "VORBIS", "OPUS"
@@ -100,10 +109,9 @@ def loudest_gain(samples: Array) -> float:
 @contextmanager
 def _opened(file: File) -> Iterator[soundfile.SoundFile]:
     with file.reading("sound") as stream:
-        head = stream.read(12)
-        order = {b"RIFF": "<u4", b"FORM": ">u4"}.get(head[:4])  # WAV and AIFF declare their size
-        declared = int(np.frombuffer(head[4:8], order)[0]) + 8 if order else 0
-        if file.size + 8 < declared < STREAMED_BYTES:  # some writers count the first 8 bytes twice
+        head = stream.read(28)
+        declared = _declared_size(head)
+        if file.size + 8 < declared:  # some writers count the first 8 bytes twice
             raise InputError(
                 f"{file.name} is truncated: it has {file.size:,} of {declared:,} bytes. "
                 "Copy or export it again."
@@ -120,6 +128,16 @@ def _opened(file: File) -> Iterator[soundfile.SoundFile]:
                     f"a {file.suffix or 'nameless'} file", SOUND_FORMATS
                 ) from error
             raise ValueError(error.error_string.rstrip(".")) from error
+
+
+def _declared_size(head: bytes) -> int:
+    """In bytes, or 0 if the format or the writer does not say."""
+    if head[:4] not in SIZE_FIELDS:
+        return 0
+    start, layout, uncounted = SIZE_FIELDS[head[:4]]
+    size: int = struct.unpack_from(layout, head, start)[0] + uncounted
+    streamed = UNKNOWN_LENGTH if layout == "<Q" else STREAMED_BYTES
+    return size if size < streamed else 0
 
 
 def _decode(file: File, out: Array) -> tuple[int, list[str]]:

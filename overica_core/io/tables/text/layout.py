@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from math import ceil
 from typing import Any
@@ -15,9 +16,17 @@ from overica_core.io.tables.text.numbers import is_missing, is_number
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 SAMPLE_LINES = 200
 SAMPLE_CELLS = 50  # of a line: a transposed table may have millions
+TELLING_ROWS = 50  # fewer may have the same number of decimals by chance
 
 LONGEST_PREAMBLE = 10_000  # lines of comments, which do not count toward the sample
 COMMENT = re.compile(r"(?m)^[ \t]*(?:[!%]|#(?![A-Z/0]+[!?]?(?:[,;\t]|$))).*$")  # but #N/A is a cell
+REMARK = re.compile(r"(?m)^[ \t]*[!%#]+(?:[ \t].*)?$")  # a mark that stands apart starts no label
+_UNIT = (
+    r"([fpnuµμmcdhkMG]?(V|A|Ω|[Oo]hms?|S|T|F|W|J|N|Pa|bar|Hz|m|g|s|[lL]|mol|M|K|rad|Wh?|lx|eV)|"
+    r"[°º]\s?[CF]?|deg\w*|%(RH)?|dB\w*|mmHg|psi|[br]pm|pp[mb]|min|h|m?sec\w*|\w*[Vv]olts?|"
+    r"counts?|a\.?u\.?|[-1])(\^?-?\d|[²³])?"
+)
+UNITS = re.compile(rf"{_UNIT}([ ]?[/·*. ][ ]?{_UNIT})*")
 
 Line = tuple[int, list[str]]  # the number of its first line, from 1, and its cells
 
@@ -29,6 +38,33 @@ class Layout:
     body: list[Line]  # the first rows of data
     n_titles: int
     usual: int = 0  # cells in a row
+    shape: "Shape | None" = None
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What the rows of data look like. One that starts with #, % or ! may be such a row."""
+
+    width: int
+    numeric: frozenset[int]  # the columns that hold numbers
+    fractions: frozenset[int]  # those of them that are written with a fixed number of decimals
+
+    @classmethod
+    def of(cls, rows: list[list[str]], width: int, numeric: frozenset[int]) -> "Shape":
+        decimals = {i: {_decimals(row[i]) for row in rows} for i in numeric}
+        fixed = (i for i, counts in decimals.items() if len(counts) == 1 and counts != {0})
+        return cls(width, numeric, frozenset(fixed if len(rows) >= TELLING_ROWS else ()))
+
+    def is_labelled_row(self, cells: list[str]) -> bool:
+        """Whether a marked line is a row like the others, whose label starts with that mark."""
+        if 0 in self.numeric or len(cells) != self.width or REMARK.match(cells[0]):
+            return False
+        filled = {i for i in self.numeric if not is_missing(cells[i])}
+        return (
+            bool(filled)
+            and all(is_number(cells[i]) for i in filled)
+            and all(_decimals(cells[i]) for i in filled & self.fractions)
+        )
 
 
 def opening(text: str) -> tuple[str, bool]:
@@ -41,11 +77,13 @@ def opening(text: str) -> tuple[str, bool]:
 
 def find_layout(text: str, name: str) -> Layout:
     head = opening(text)[0]
-    uncommented = COMMENT.sub("", head)
-    delimiter = max(DELIMITERS, key=lambda candidate: _score(uncommented, candidate))
-    rows = [cells for _, cells in _split(uncommented, delimiter)]
-    profiles = [_numeric_cells(cells) for cells in rows]
-    counts = Counter(profile for profile in profiles if profile)
+    for comments in COMMENT, REMARK:  # the second, in case every row's label starts with a mark
+        uncommented = comments.sub("", head)
+        delimiter = max(DELIMITERS, key=partial(_score, uncommented))
+        rows = [cells for _, cells in _split(uncommented, delimiter)]
+        profiles = [_numeric_cells(cells) for cells in rows]
+        if counts := Counter(profile for profile in profiles if profile):
+            break
     if not counts:
         raise InputError(f"{name} holds no numbers in its first {SAMPLE_LINES} lines.")
     # Weighed by their cells, so that many rows with only a time and an event do not decide.
@@ -54,17 +92,19 @@ def find_layout(text: str, name: str) -> Layout:
     lengths = Counter(map(len, alike))
     typical = max(alike, key=lambda cells: lengths[len(cells)])
     widths = Counter(len(row) for row, profile in zip(rows, profiles, strict=True) if profile)
+    shape = Shape.of(alike, len(typical), numeric)
+    lines = _without_labels_marks(_split(head, delimiter), shape)
     # A header may stand behind # or %, as NumPy writes it, but never behind !.
-    lines = _split(re.sub(r"(?m)^[ \t]*!.*$", "", head), delimiter)
+    exclaimed = {number for number, cells in lines if cells[0].lstrip().startswith("!")}
+    lines = [line for line in lines if line[0] not in exclaimed]
     names = None
     for first, (number, cells) in enumerate(lines):
         if _is_data(cells, numeric, names is not None) and (
             names or not _counts_columns(cells, lines[first + 1 :])
         ):
-            n_marked = sum(line.lstrip()[:1] == "!" for line in head.split("\n")[:number])
             usual = min(len(typical), len(names or typical))
-            n_titles = first - (names is not None) + n_marked
-            return Layout(delimiter, names, lines[first:], n_titles, usual)
+            n_titles = first - (names is not None) + sum(line < number for line in exclaimed)
+            return Layout(delimiter, names, lines[first:], n_titles, usual, shape)
         is_words = not (_numeric_cells(cells) or COMMENT.match(cells[0]))
         found = _ragged_names(cells, typical, widths, delimiter) if is_words else None
         found = found or _names_in(cells, typical, numeric)
@@ -107,14 +147,37 @@ def _score(head: str, delimiter: str) -> float:
     return ceil(10 * share)  # coarse, so that the likelier delimiter wins a near tie
 
 
+def _is_marked(cells: list[str]) -> bool:
+    return cells[0].lstrip().startswith(("#", "%", "!")) and not is_missing(cells[0])
+
+
+def _decimals(cell: str) -> int:
+    return len(found[1]) if (found := re.search(r"[.,](\d+)", cell)) else 0
+
+
+def _without_labels_marks(lines: list[Line], shape: Shape) -> list[Line]:
+    """So that rows whose labels start with a mark count as rows. Above a header, none does."""
+    below_header = 0
+    for index, (_, cells) in enumerate(lines):
+        if not _is_marked(cells):
+            if _is_data(cells, shape.numeric, False):
+                break
+            below_header = index + 1
+    return lines[:below_header] + [
+        (number, ["label", *cells[1:]])
+        if _is_marked(cells) and shape.is_labelled_row(cells)
+        else (number, cells)
+        for number, cells in lines[below_header:]
+    ]
+
+
 def _numeric_cells(cells: list[str]) -> frozenset[int]:
     return frozenset(i for i, cell in enumerate(cells[:SAMPLE_CELLS]) if is_number(cell))
 
 
 def _is_data(cells: list[str], numeric: frozenset[int], below_header: bool) -> bool:
     """Whether a line has numbers where the usual line has. A mistyped one must not hide the row."""
-    comment = cells[0].lstrip().startswith(("#", "%")) and not is_missing(cells[0])
-    if comment or len(cells) <= max(numeric):
+    if _is_marked(cells) or len(cells) <= max(numeric):
         return False
     found = _numeric_cells(cells) & numeric
     words = [cells[i] for i in numeric - found if not is_missing(cells[i])]
@@ -164,4 +227,7 @@ def _ragged_names(
 
 def _are_units(names: list[str]) -> bool:
     filled = [name for name in names if name]
-    return len(set(filled)) < len(filled) or all(name[0] in "([" for name in filled)
+    known = [name for name in filled if name[0] in "([" or UNITS.fullmatch(name)]
+    # A letter such as A, or a code such as F3, is as likely a name.
+    plain = any(not re.fullmatch(r"[A-Za-z]\d*", name) for name in known)
+    return len(set(filled)) < len(filled) or (plain and 2 * len(known) > len(filled))

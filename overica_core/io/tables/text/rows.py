@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from overica_core.errors import InputError
@@ -40,8 +41,7 @@ class RowReader:
     def read(self, text: str, first: int, is_end: bool) -> list[Line]:
         """The rows in whole lines from number `first` on. Short ones are not yet filled up."""
         if any(mark in text for mark in "#!%"):  # blanked, not cut, to keep the lines' numbers
-            text, comments = COMMENT.subn("", text)
-            self.skipped += comments
+            text = COMMENT.sub(self._unless_comment, text)
         reader, rows, line = cells_of(text, self.layout.delimiter), [], first
         try:
             for cells in reader:
@@ -61,6 +61,14 @@ class RowReader:
             for line, cells in rows
             if self._is_row(line, cells)
         ]
+
+    def _unless_comment(self, line: re.Match[str]) -> str:
+        with suppress(csv.Error):
+            cells, shape = next(cells_of(line[0], self.layout.delimiter)), self.layout.shape
+            if shape and shape.is_labelled_row(cells):
+                return line[0]
+        self.skipped += 1
+        return ""
 
     def _is_event(self, cells: list[str]) -> bool:
         """Whether a short row is only a time and a remark. Like a gap, it keeps its place."""

@@ -143,3 +143,14 @@ def test_a_recorders_own_chunks_and_a_stream_without_a_length():
     streamed = b"RIFF\xff\xff\xff\xff" + content[8:40] + b"\xff\xff\xff\xff" + content[44:]
     for variant in tagged, streamed:
         np.testing.assert_allclose(read_sound(File("a.wav", variant)).samples, TONES, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("kind", "endian"), [("WAV", "FILE"), ("WAV", "BIG"), ("RF64", "FILE"), ("W64", "FILE")]
+)
+def test_every_kind_of_wav_is_read_whole_and_refused_in_half(kind, endian):
+    soundfile.write(buffer := io.BytesIO(), NOISE, RATE, "FLOAT", endian, kind)
+    whole = buffer.getvalue()
+    np.testing.assert_allclose(read_sound(File("a.wav", whole)).samples, NOISE, atol=1e-7)
+    with pytest.raises(InputError, match="truncated"):
+        read_sound(File("a.wav", whole[: len(whole) // 2]))

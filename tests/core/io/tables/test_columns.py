@@ -147,3 +147,26 @@ def test_real_exports(real_data):
     assert board.values[0, 0] == 61379.36
     headband = read((real_data / "recordings" / "muse_monitor.csv").read_bytes())
     assert (headband.names[0], len(headband.values)) == ("Delta_TP9", 26)
+
+
+@pytest.mark.parametrize("mark", "#%!")
+@pytest.mark.parametrize("every", [1, 3])
+@pytest.mark.parametrize("header", ["sample,left,right,back", "#sample,left,right,back", ""])
+def test_a_row_shaped_like_the_data_is_data(mark, every, header):
+    rows = [f"{'S' if i % every else mark}{i},{row}" for i, row in enumerate(ROWS)]
+    rows[50:50] = [f"{mark} S7,{ROWS[7]}", f"{mark}paused"]
+    assert_whole(read(text(rows, header)), "headers: 2.")
+
+
+def test_a_row_of_numbers_that_was_commented_out_stays_out():
+    assert_whole(read(text([*ROWS[:9], f"#{ROWS[0]}", *ROWS[9:]])), "headers: 1.")
+
+
+@pytest.mark.parametrize("units", ["mV,kPa,°C", "µV,m/s²,%", "[a],[b],[c]", "V,mmHg,furlongs"])
+def test_units_under_the_names_are_not_the_names(units):
+    assert read(text([units, *ROWS])).names == NAMES
+
+
+@pytest.mark.parametrize("names", ["A,B,C", "F3,T7,F4", "left,right,Hz"])
+def test_names_under_a_title_are_not_units(names):
+    assert read(text([names, *ROWS], "Lab B,Monday,Ann")).names == names.split(",")
