@@ -19,6 +19,14 @@ T = TypeVar("T")
 CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetViews"]]}
 
 
+class ForTheCommandLine(InputError):
+    """Too much for a page. `command`, which holds none of the user's text, is shown as code."""
+
+    def __init__(self, cause: str, command: str) -> None:
+        super().__init__(cause)
+        self.command = command
+
+
 def chart(figure: go.Figure, caption: str = "", key: str | None = None) -> None:
     st.plotly_chart(figure, config=CHART_CONFIG, key=key)
     if caption:
@@ -41,17 +49,19 @@ def clickable_chart(
 
 def plain(text: str) -> str:
     """Text from a file or a link, made safe from Markdown, LaTeX, emoji codes and autolinks."""
-    escaped = re.sub(r"([\\`*_{}\[\]<>()#+!|~$&-])", r"\\\1", text)
-    return re.sub(r"(:|@|www)(?=\S)", "\\1\u2060", escaped)
+    # Links, emoji and arrows are looked for after escapes are read, so a word joiner breaks them.
+    text = re.sub(r"(?i)(?:[:@]|www)(?=\S)|[<>~-](?=[-=>])", "\\g<0>\u2060", " ".join(text.split()))
+    escaped = re.sub(r"[\\`*_{}\[\]<>()#+!|~$&-]", r"\\\g<0>", text)
+    return re.sub(r"^(\d+)\.", r"\1\\.", escaped)  # which would start a numbered list
 
 
 @contextmanager
 def errors_shown() -> Iterator[None]:
     try:
         yield
-    except InputError as error:
-        parts = " ".join(str(error).split()).split("`")  # every other one is a command
-        st.error("".join(f"`{part}`" if i % 2 else plain(part) for i, part in enumerate(parts)))
+    except InputError as error:  # it may quote the user's file, so none of it is markup
+        command = f" `{error.command}`" if isinstance(error, ForTheCommandLine) else ""
+        st.error(plain(str(error)) + command)
 
 
 def reserve_progress_slot() -> None:
@@ -107,7 +117,7 @@ def uploads(
 
     def keep() -> None:
         chosen = st.session_state[key]
-        files = chosen if many else [chosen] * (chosen is not None)
+        files = chosen if many else [] if chosen is None else [chosen]
         kept = [File(file.name, file.getvalue()) for file in files]
         st.session_state[f"{key}-kept"] = kept, tuple(file.file_id for file in files)
 

@@ -11,6 +11,7 @@ from explorer.figures.sweeps import AXIS_TITLES
 from explorer.ui import lab_controls
 from explorer.ui.controls import Choice, Control, OverLimit, Whole
 from explorer.ui.links import Values
+from explorer.ui.page import ForTheCommandLine
 from overica_core import InputError
 from overica_core.common.symmetric import symmetric_dim
 from overica_core.experiments.sweep import parse_values
@@ -137,9 +138,9 @@ def axes(values: Values) -> dict[str, list[Any]]:
     if values["solver"] == "exact" and max(chosen.get("k", [0])) > lab_controls.EXACT_MAX_K:
         excesses.append(f"the exact program has a limit of k = {lab_controls.EXACT_MAX_K}")
     if excesses:
-        raise InputError(
-            f"Refused: {excesses[0]} in the app. The command line can do it: "
-            f"`{_command(values, words)}`"
+        raise ForTheCommandLine(
+            f"Refused: {excesses[0]} in the app. The command line can do it:",
+            _command(values, words),
         )
     return {
         axis: sorted(chosen[axis], key=lambda v: float("inf") if v is None else v)
