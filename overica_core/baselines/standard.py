@@ -1,12 +1,10 @@
 """scikit-learn's FastICA and dictionary learning, as (p, k) mixing matrices."""
 
-import warnings
-
 import numpy as np
 from sklearn.decomposition import FastICA, MiniBatchDictionaryLearning
-from sklearn.exceptions import ConvergenceWarning
 
 from overica_core.common import Array
+from overica_core.common.overheard import overheard
 from overica_core.samples.whitening import whiten_sample
 
 # Batch size, and rows drawn for each component. Small batches move fast and jump out of poor
@@ -17,9 +15,7 @@ SCHEDULE = {16: 500, 32: 1500, 64: 1000, 256: 1000}
 def fastica(X: Array, k: int, seed: int = 0, contrast: str = "logcosh") -> Array:
     """Complete ICA. It finds at most as many components as the data has dimensions."""
     whitening = whiten_sample(X, max_rank=k)
-    with warnings.catch_warnings():
-        # With more sources than sensors its model is wrong, and it need not converge.
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    with overheard():  # with more sources than sensors its model is wrong, and need not converge
         found = FastICA(whiten=False, fun=contrast, random_state=seed)
         found.fit(whitening.apply(X))
     return np.asarray(whitening.backward @ found.mixing_)
@@ -48,7 +44,6 @@ def dictionary_learning(
             dict_init=dictionary,
             random_state=seed,
         )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ConvergenceWarning)  # of single rows' codes
+        with overheard():  # that single rows' codes did not converge
             dictionary = learner.fit(white[np.resize(rng.permutation(len(X)), rows)]).components_
     return np.asarray(whitening.backward @ learner.components_.T)

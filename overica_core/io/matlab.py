@@ -4,7 +4,6 @@ An array inside a struct is named by its path, as in `recording.data`. Objects a
 """
 
 import struct
-import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,6 +14,7 @@ from typing import IO, Any
 import numpy as np
 
 from overica_core.common import Array
+from overica_core.common.overheard import overheard
 from overica_core.errors import InputError
 from overica_core.io.files import BLOCK_BYTES, File
 
@@ -33,8 +33,8 @@ class Stored:
 
 @contextmanager
 def contents(file: File) -> Iterator[dict[str, Stored]]:
-    with file.reading("a MATLAB file") as stream, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about variables that are passed over anyway
+    # SciPy warns about variables that are passed over anyway.
+    with file.reading("a MATLAB file") as stream, overheard():
         if _is_hdf5(file):
             import h5py
 

@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
@@ -13,6 +12,7 @@ import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from overica_core.common import Array
+from overica_core.common.overheard import overheard
 from overica_core.errors import InputError
 from overica_core.io.arrays import ARRAY_SUFFIXES, read_array
 from overica_core.io.files import COMPRESSIONS, File
@@ -201,10 +201,9 @@ def _deep(image: Any) -> Array:
 @contextmanager
 def _warnings_noted(file: File, notes: list[str]) -> Iterator[None]:
     """Of Pillow's warnings, only those about damage matter: sizes have our own limit."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with overheard() as heard:
         yield
-    if any(re.search("corrupt|truncat|malformed|invalid", str(w.message), re.I) for w in caught):
+    if re.search("corrupt|truncat|malformed|invalid", " ".join(heard), re.I):
         notes.append(
             f"{file.name} has damaged metadata: it may lie on its side, or lack later pages."
         )

@@ -1,16 +1,17 @@
 """EDF, BDF, BrainVision, EEGLAB and FIF recordings, through MNE."""
 
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
+from threading import RLock
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
+from overica_core.common.overheard import overheard
 from overica_core.errors import InputError
 from overica_core.io import matlab
 from overica_core.io.files import File
@@ -27,12 +28,13 @@ WORTH_A_NOTE = {
     "cut short. What is there was read.",
     "boundary": "The recording has breaks, where a high-pass filter leaves a short ripple.",
 }
+_MNE = RLock()  # its level of logging, which also decides whether it warns, is the whole process's
 
 
 def read_recording(main: File, others: Sequence[File] = ()) -> Grid:
     """`others` are the uploads that came with `main`. On disk, its header finds them."""
     kind = FORMATS[main.suffix]
-    with using_mne(main.name) as (mne, caught), main.reading(kind):
+    with using_mne(main.name) as (mne, heard), main.reading(kind):
         if main.suffix == ".set":
             matlab.check_classic(main)
         with staged(main, others) as path:
@@ -44,7 +46,7 @@ def read_recording(main: File, others: Sequence[File] = ()) -> Grid:
                 ) from error
             main.check_unpacked(8 * int(raw.n_times) * len(raw.ch_names))
             values = raw.get_data().T
-    said = " ".join(str(warning.message) for warning in caught)
+    said = " ".join(heard)
     notes += [note for sign, note in WORTH_A_NOTE.items() if sign in said]
     types, rate = raw.get_channel_types(), float(raw.info["sfreq"])
     aside = {j: "marked bad" for j, name in enumerate(raw.ch_names) if name in raw.info["bads"]}
@@ -68,7 +70,7 @@ def read_recording(main: File, others: Sequence[File] = ()) -> Grid:
 
 
 @contextmanager
-def using_mne(purpose: str) -> Iterator[tuple[ModuleType, list[warnings.WarningMessage]]]:
+def using_mne(purpose: str) -> Iterator[tuple[ModuleType, list[str]]]:
     """MNE without its log, and the warnings that it gives."""
     if find_spec("mne") is None:
         raise InputError(
@@ -77,9 +79,8 @@ def using_mne(purpose: str) -> Iterator[tuple[ModuleType, list[warnings.WarningM
         )
     import mne
 
-    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("WARNING"):
-        warnings.simplefilter("always")
-        yield mne, caught
+    with _MNE, overheard() as heard, mne.use_log_level("WARNING"):
+        yield mne, heard
 
 
 def _open(mne: Any, main: File, path: Path) -> tuple[Any, list[str]]:

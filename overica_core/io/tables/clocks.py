@@ -1,12 +1,12 @@
 """A table's sampling rate, from its column of times."""
 
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from overica_core.common import Array
+from overica_core.common.overheard import overheard
 from overica_core.io.tables.grid import Grid
 
 TIMED_ROWS = 20_000
@@ -60,8 +60,7 @@ def _step(times: Array) -> float | None:
 def _seconds(cells: Sequence[str]) -> Array:
     import pandas as pd
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # that the format had to be inferred
+    with overheard():  # that the format had to be inferred
         times = pd.to_datetime(pd.Series(list(cells)), errors="coerce", utc=True)
     return np.asarray((times - times.min()).dt.total_seconds(), float)
 

@@ -2,13 +2,13 @@
 
 import csv
 import io
-import warnings
 from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 import openpyxl
 
+from overica_core.common.overheard import overheard
 from overica_core.io.arrays import choose_variable
 from overica_core.io.files import File
 from overica_core.io.tables.grid import Grid
@@ -20,8 +20,7 @@ from overica_core.io.tables.text.numbers import is_number
 def read_xlsx(file: File, sheet: str | None, decimal: str | None) -> Grid:
     with file.unzipping("an Excel workbook"):
         pass  # refuses an archive that would unpack to too much
-    with file.reading("an Excel workbook") as stream, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions
+    with file.reading("an Excel workbook") as stream, overheard():  # about styles and extensions
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
         for candidate in book.worksheets:
             candidate.reset_dimensions()  # some programs record a wrong size
