@@ -19,6 +19,7 @@ from overica_core.samples.noise_floor import (
     find_floor,
     looks_gaussian,
     narrowed,
+    without_noisy_rows,
 )
 from overica_core.samples.rows import Rows, is_wide, survey
 from overica_core.samples.whitened import Samples
@@ -56,13 +57,29 @@ def measure_leading(
 
 def _from_covariance(samples: Samples, moments: Moments, wanted: Wanted) -> Whitening:
     whole, n = samples.whitening, moments.n_samples
-    loadings, p = whole.standardized(np.eye(whole.rank)), int(np.count_nonzero(whole.spread))
-    rank = p if whole.rank == n - 1 else whole.rank  # too few rows to show a cancellation
-    worth = min(n, _independent_rows(moments))
-    spectrum = find_floor(loadings, worth, rank, wanted)
-    if spectrum.n_above and not _is_noise(samples, spectrum, edges(p, worth - spectrum.n_above)[0]):
-        spectrum = Spectrum.of(loadings)
+    loadings = whole.standardized(np.eye(whole.rank))
+    floor = None if wanted.noise_too else _floor(samples, moments, loadings, wanted.max_rank)
+    spectrum = floor if floor and floor.n_above else Spectrum.of(loadings)
     return narrowed(whole, whole.spread, spectrum, count_kept(spectrum, len(loadings), n, wanted))
+
+
+def _floor(samples: Samples, moments: Moments, loadings: Array, max_rank: int) -> Spectrum | None:
+    """Sources of equal strength are flat too. Where all could be kept, any sign of one counts."""
+    whole, p = samples.whitening, int(loadings.any(axis=1).sum())
+    rank = p if whole.rank == moments.n_samples - 1 else whole.rank  # no cancellation can show
+    n = min(moments.n_samples, _independent_rows(moments))
+    spectrum = find_floor(loadings, n, rank, max_rank)
+    if spectrum is None or not (count := spectrum.n_above):
+        return None
+    turned = replace(samples, whitening=whole.along(spectrum.axes))
+    sunken = np.mean(spectrum.values[count:] < edges(p, n - count)[0])
+    if whole.rank <= MAX_WIDE_RANK:
+        flat = not sunken and looks_gaussian(z[count:] for _, z in turned.read())
+        return spectrum if flat else None
+    if sunken > MOST_SUNKEN:
+        return None
+    parts = ((z[:count], spectrum.values[count:] @ z[count:] ** 2) for _, z in turned.read())
+    return without_noisy_rows(spectrum, parts)
 
 
 def _independent_rows(moments: Moments) -> float:
@@ -72,15 +89,6 @@ def _independent_rows(moments: Moments) -> float:
         return np.inf
     one, other = (moments.mean_and_covariance(half)[1] for half in (odd, 1 - odd))
     return float(MEDIAN_SQUARE / (np.median(np.square((one - other) / 2)) + 1e-300))
-
-
-def _is_noise(samples: Samples, spectrum: Spectrum, lowest: float) -> bool:
-    """Sources of equal strength are flat too. Where all could be kept, any sign of one counts."""
-    sunken = np.mean(spectrum.values[spectrum.n_above :] < lowest)
-    if samples.whitening.rank > MAX_WIDE_RANK:
-        return bool(sunken <= MOST_SUNKEN)
-    floor = replace(samples, whitening=samples.whitening.along(spectrum.axes[spectrum.n_above :]))
-    return not sunken and looks_gaussian(z for _, z in floor.read())
 
 
 def _by_passes(

@@ -17,7 +17,7 @@ from overica_core.samples.whitening import RANK_TOLERANCE, Whitening
 
 EDGE_MARGIN = 1.15  # times √(p/n): the last eigenvalue strays past the edge, and Ψ is estimated
 LEAST_FLOOR = 1 / 3  # of the directions: a diagonal Ψ can make a few of any spectrum look flat
-NOISE_STEPS, NOISE_TOLERANCE = 50, 0.005
+NOISE_STEPS, NOISE_TOLERANCE = 100, 0.005
 ROWS_PER_ENTRY = 5  # of an unmixing matrix: more directions than that could not be unmixed
 GAUSSIAN_NORM, GAUSSIAN_TRACE = 1.5, 5  # times noise's norm, and standard deviations of its trace
 
@@ -35,7 +35,7 @@ class Wanted:
 class Spectrum:
     """The principal axes of the channels, each divided by its `noise`."""
 
-    values: Array  # descending
+    values: Array  # those above the floor first, and descending
     axes: Array  # one a row, in whitened coordinates
     noise: Array  # (p,): a share of each channel's variance
     n_above: int | None = None  # the values above the floor; None if there is no floor
@@ -55,30 +55,53 @@ def edges(p: int, n: float) -> tuple[float, float]:
     return max(1 - width, 0) ** 2, (1 + width) ** 2
 
 
-def find_floor(loadings: Array, n: float, rank: int, wanted: Wanted) -> Spectrum:
+def find_floor(
+    loadings: Array, n: float, rank: int, max_rank: int, start: Spectrum | None = None
+) -> Spectrum | None:
     """Factor analysis that takes in each direction as it rises above the floor.
 
-    Ψ starts at the whole variance and comes down, so what is above the floor never was noise.
-    `rank` is p less the directions in which the channels cancel exactly.
+    Ψ starts at the whole variance, or at that of `start`, and comes down. `rank` is p less the
+    directions in which the channels cancel exactly. None if no flat floor is left.
     """
-    live = loadings.any(axis=1)
-    p, most = int(live.sum()), min(wanted.max_rank, (1 - LEAST_FLOOR) * rank, len(loadings.T) - 1)
-    plain = spectrum = Spectrum.of(loadings)
-    count = 0
-    for _ in range(0 if wanted.noise_too else NOISE_STEPS):
+    p = int(loadings.any(axis=1).sum())
+    most = min(max_rank, (1 - LEAST_FLOOR) * rank, loadings.shape[1] - 1)
+    spectrum = Spectrum.of(loadings, start.noise if start else None)
+    count, moved = (start.n_above or 0) if start else 0, 1.0
+    for _ in range(NOISE_STEPS):
         level = (p - count) / (rank - count)  # the noise of p channels lies in `rank` directions
-        before, count = count, int(np.sum(spectrum.values > level * edges(p, n - count)[1]))
-        if not 0 < count <= most:
+        heights = spectrum.values / (level * edges(p, n - count)[1])
+        # While Ψ still moves, a channel whose noise is set too low would pass for a source.
+        count = int(np.clip(count, np.sum(heights > moved), np.sum(heights > 1)))
+        if count > most:
             break
         squares = np.square(loadings @ spectrum.axes[:count].T)
         # The leading directions hold this share of each channel's noise too.
         leverage = squares @ (1 / spectrum.values[:count]) / spectrum.noise
         noise = (1 - squares.sum(axis=1)) / (1 - leverage).clip(min=RANK_TOLERANCE)
         noise = noise.clip(RANK_TOLERANCE, 1)
-        if count == before and np.mean(np.log(noise / spectrum.noise) ** 2) < NOISE_TOLERANCE**2:
+        change = np.log(noise / spectrum.noise)
+        if heights[count] <= 1 and np.mean(change**2) < NOISE_TOLERANCE**2:
             return replace(spectrum, n_above=count)
-        spectrum = Spectrum.of(loadings, noise)
-    return plain
+        spectrum, moved = Spectrum.of(loadings, noise), np.exp(np.abs(change).max())
+    return None
+
+
+def without_noisy_rows(spectrum: Spectrum, parts: Iterable[tuple[Array, Array]]) -> Spectrum:
+    """Where some rows are noisier than others, as counts are, each lifts a direction of its own.
+
+    So each direction is held to the edge for the rows that carry it: p becomes their mean energy.
+    `parts` gives blocks of the whitened columns above the floor, with each one's energy in it.
+    """
+    values = spectrum.values[: spectrum.n_above]
+    energy, n = np.zeros(len(values)), 0
+    for z, in_floor in parts:
+        squares = np.square(z, dtype=float)
+        energy += squares @ in_floor + values * np.einsum("ij,ij->i", squares, squares)
+        n += z.shape[1]
+    above = np.zeros(len(spectrum.values), bool)
+    above[: len(values)] = values > (1 + EDGE_MARGIN * np.sqrt(energy) / n) ** 2
+    order = np.argsort(~above, kind="stable")
+    return Spectrum(spectrum.values[order], spectrum.axes[order], spectrum.noise, int(above.sum()))
 
 
 def looks_gaussian(blocks: Iterable[Array]) -> bool:

@@ -12,7 +12,14 @@ import numpy as np
 from overica_core.common import Array, Progress, unit_columns
 from overica_core.errors import InputError
 from overica_core.samples.glitches import CORE_SHARE, within_fence
-from overica_core.samples.noise_floor import Spectrum, Wanted, count_kept, find_floor, narrowed
+from overica_core.samples.noise_floor import (
+    Spectrum,
+    Wanted,
+    count_kept,
+    find_floor,
+    narrowed,
+    without_noisy_rows,
+)
 from overica_core.samples.rare_sources import LEAST_ROWS
 from overica_core.samples.rows import (
     Rows,
@@ -28,7 +35,8 @@ STAGE = "Finding the leading directions"
 SKETCH_ROWS = 128  # give each channel a centre and a scale that no glitch moves
 BLOCK_ROWS = 256
 SPARE_FILTERS = 10  # beyond the directions wanted: the last of those then settles sooner
-MOST_PASSES, SETTLED = 8, 0.01  # a pass that raises the kept eigenvalues by less is the last
+LEAST_PASSES, MOST_PASSES = 3, 8  # a weak source takes a few to rise out of a random start
+SETTLED = 0.02  # a pass that changes no kept eigenvalue by more than this share is the last
 COMPARED_ROWS = 256  # of the far ones, to look for a direction that they share
 ALIKE = 0.8  # |cos| between two rows of one rare source; and between a faulty sensor's and its axis
 FARTHEST = 1e3  # times the sound rows' norm: beside more, their directions would be rounded away
@@ -61,28 +69,49 @@ def leading_directions(
     mean, spread = _mean_and_spread(screened, centre)
     if not spread.any():
         raise InputError("The rows are identical, so there is nothing to separate.")
-    unit = np.where(spread > 0, spread, np.inf)[:, None]
+    broad, spectrum = _iterate(screened, mean, spread, wanted, progress)
+    if spectrum.n_above:
+        spectrum = without_noisy_rows(spectrum, _energies(screened, broad, spread, spectrum))
+    return narrowed(broad, spread, spectrum, count_kept(spectrum, len(mean), n, wanted)), screened
+
+
+def _iterate(
+    screened: Screened, mean: Array, spread: Array, wanted: Wanted, progress: Progress
+) -> tuple[Whitening, Spectrum]:
+    """A few more directions than can be fitted, and their spectrum."""
+    unit, n = np.where(spread > 0, spread, np.inf)[:, None], int(screened.sound.sum())
     p, width = int(np.count_nonzero(spread)), wanted.max_rank + SPARE_FILTERS
     # The start is the same for every seed: it is no choice of the fit's, and is soon forgotten.
     filters = np.random.default_rng(0).standard_normal((len(mean), width))
-    before = np.empty(0)
+    floor, seeking, before = None, not wanted.noise_too, np.empty(0)
     for index in range(MOST_PASSES):
         filters /= unit
         broad = _whitened(screened, mean, filters)
-        filters = broad.backward / unit
-        spectrum = Spectrum.of(filters)
-        if broad.rank >= min(width, n - 1, p):  # or else the filters span all that there is
-            spectrum = find_floor(filters, n, p, wanted)
-            broad = replace(broad, truncated=broad.rank < min(n - 1, p))
-        count = count_kept(spectrum, len(mean), n, wanted)
-        values = spectrum.values[: min(count, spectrum.n_above or count)]
-        if len(values) == len(before) and np.mean(np.abs(np.log(values / before))) < SETTLED:
+        loadings = broad.backward / unit
+        if broad.rank < min(width, n - 1, p):  # the filters span all that there is
+            return broad, Spectrum.of(loadings)
+        # A further pass only raises the eigenvalues, so a floor that is lost stays lost.
+        floor = find_floor(loadings, n, p, wanted.max_rank, floor) if seeking else None
+        spectrum, seeking = floor or Spectrum.of(loadings), floor is not None
+        values = spectrum.values[: spectrum.n_above or count_kept(spectrum, len(mean), n, wanted)]
+        alike = len(values) == len(before) and np.allclose(values, before, SETTLED)
+        if alike and index + 1 >= LEAST_PASSES:
             break
         progress(STAGE, (index + 1) / MOST_PASSES)
-        filters = filters @ (spectrum.axes.T / np.sqrt(spectrum.values.clip(min=1e-30)))
-        filters /= spectrum.noise[:, None]
+        filters = unit_columns(loadings @ spectrum.axes.T / spectrum.noise[:, None])
         before = values
-    return narrowed(broad, spread, spectrum, count), screened
+    return replace(broad, truncated=broad.rank < min(n - 1, p)), spectrum
+
+
+def _energies(
+    screened: Screened, broad: Whitening, spread: Array, spectrum: Spectrum
+) -> Iterator[tuple[Array, Array]]:
+    """Blocks of the columns above the floor, and each one's energy in the floor."""
+    above, values = broad.along(spectrum.axes[: spectrum.n_above]), spectrum.values
+    noise = np.where(spread > 0, spread * np.sqrt(spectrum.noise), np.inf)
+    for block in screened.blocks(cached_rows(len(spread))):
+        z, scaled = above.apply(block).T, (dense(block) - broad.mean) / noise
+        yield z, (np.einsum("ij,ij->i", scaled, scaled) - values[: len(z)] @ z**2).clip(min=0)
 
 
 def _whitened(screened: Screened, mean: Array, filters: Array) -> Whitening:
