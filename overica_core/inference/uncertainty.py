@@ -18,7 +18,7 @@ def cones(whitening: Whitening, directions: Array, errors: Array) -> Array:
     An error that spreads evenly over ν dimensions has a squared size that is χ² in ν. Against the
     mean of d draws it is F(ν, d·ν). Two such draws have a mean squared cosine of 1/ν.
     """
-    columns, moves = whitening.in_data(directions), whitening.in_data(errors)
+    columns, moves = whitening.in_span(directions), whitening.in_span(errors)
     lengths, d = np.linalg.norm(columns, axis=0), len(errors)
     units, moves = columns / lengths, moves / lengths
     across = (moves - units * np.sum(moves * units, axis=1, keepdims=True)).transpose(2, 0, 1)

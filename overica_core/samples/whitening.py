@@ -85,6 +85,12 @@ class Whitening:
         """Whitened directions (..., rank, j) in x's coordinates, on a scale safe to square."""
         return np.asarray(self.backward / np.abs(self.backward).max() @ directions)
 
+    def in_span(self, directions: Array) -> Array:
+        """As `in_data`, with the same angles, but no longer than the rank if channels are many."""
+        if not self.truncated:
+            return self.in_data(directions)
+        return np.asarray(np.linalg.qr(self.in_data(np.eye(self.rank)), "r") @ directions)
+
 
 def whiten_covariance(mean: Array, covariance: Array, max_rank: int = MAX_RANK) -> Whitening:
     """Whiten channels of comparable scale, keeping the leading principal directions."""
