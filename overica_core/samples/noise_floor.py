@@ -90,14 +90,17 @@ def without_noisy_rows(spectrum: Spectrum, parts: Iterable[tuple[Array, Array]])
     """Where some rows are noisier than others, as counts are, each lifts a direction of its own.
 
     So each direction is held to the edge for the rows that carry it: p becomes their mean energy.
+    Their excess counts twice, because it falls on few of the channels too.
     `parts` gives blocks of the whitened columns above the floor, with each one's energy in it.
     """
     values = spectrum.values[: spectrum.n_above]
-    energy, n = np.zeros(len(values)), 0
+    (carried, own), usual, n = np.zeros((2, len(values))), 0.0, 0
     for z, in_floor in parts:
         squares = np.square(z, dtype=float)
-        energy += squares @ in_floor + values * np.einsum("ij,ij->i", squares, squares)
-        n += z.shape[1]
+        carried += squares @ in_floor
+        own += values * np.einsum("ij,ij->i", squares, squares)
+        usual, n = usual + float(in_floor.sum()), n + z.shape[1]
+    energy = carried**2 / usual + own
     above = np.zeros(len(spectrum.values), bool)
     above[: len(values)] = values > (1 + EDGE_MARGIN * np.sqrt(energy) / n) ** 2
     order = np.argsort(~above, kind="stable")

@@ -68,10 +68,10 @@ def test_the_floor_is_found_after_usual_preprocessing(change):
 
 
 @pytest.mark.parametrize("p", [200, 600])
-def test_rows_of_large_counts_claim_few_directions(p):
+def test_rows_of_large_counts_claim_no_directions(p):
     rng = np.random.default_rng(2)
     rates = rng.exponential(size=(3000, 5)) ** 2 @ rng.exponential(size=(5, p)) ** 2
-    assert 5 <= directions(rng.poisson(rates / 50)).rank <= 10
+    assert directions(rng.poisson(rates / 50)).rank == 5
 
 
 @pytest.mark.parametrize(
