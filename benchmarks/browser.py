@@ -23,7 +23,7 @@ from benchmarks.report import header, row
 from explorer.cli.explore import APP
 from explorer.ui import lab_controls
 from overica_core import algorithm_1, pipeline
-from overica_core.experiments.sweep import Setup, observe
+from overica_core.experiments.sweep import Setup
 
 FLOOR = Path(__file__).with_name("floor.py")
 SCREEN = ViewportSize(width=1366, height=768)
@@ -39,21 +39,27 @@ PICTURE = (  # of data: empty axes do not count
     "[data-testid=stImage] img, .overview .dot, .stage .chip"
 )
 
-# From the user's last key or click to the frame after the film, or the floor's chart, is redrawn.
+# From the user's last key or click to the frame after each of the wall and the film is redrawn, or
+# else the floor's chart. The verdict is sent before the wall.
 STOPWATCH = """() => {
-    const film = document.querySelector('.st-key-film [data-testid=stBidiComponentIsolated]');
-    const drawn = () => film
-        ? film.shadowRoot.querySelector('.root').dataset.drawn
-        : document.querySelector('.js-plotly-plot')?._fullData?.[0]?.y?.toString();
-    const before = drawn();
+    const root = key => document
+        .querySelector(`.st-key-${key} [data-testid=stBidiComponentIsolated]`)
+        ?.shadowRoot.querySelector('.root');
+    const parts = root('wall')
+        ? ['wall', 'film'].map(key => () => root(key)?.dataset.drawn)
+        : [() => document.querySelector('.js-plotly-plot')?._fullData?.[0]?.y?.toString()];
     let start;
     for (const kind of ['keydown', 'pointerup'])
         addEventListener(kind, () => start = performance.now(), {capture: true});
     window.repaint = null;
-    const look = () => start && (drawn() ?? before) !== before
-        ? requestAnimationFrame(() => window.repaint = (performance.now() - start) / 1000)
-        : setTimeout(look, 10);
-    look();
+    const timed = drawn => new Promise(done => {
+        const before = drawn();
+        const look = () => start && (drawn() ?? before) !== before
+            ? requestAnimationFrame(() => done((performance.now() - start) / 1000))
+            : setTimeout(look, 10);
+        look();
+    });
+    Promise.all(parts.map(timed)).then(times => window.repaint = times);
 }"""
 
 
@@ -83,11 +89,11 @@ CHANGES: dict[str, Callable[[Page], None]] = {
 }
 
 
-def repaint(page: Page, change: Callable[[Page], None]) -> float:
+def repaint(page: Page, change: Callable[[Page], None]) -> list[float]:
     page.bring_to_front()
     page.evaluate(STOPWATCH)
     change(page)
-    return float(page.wait_for_function("window.repaint", polling=250).json_value())
+    return list(page.wait_for_function("window.repaint", polling=250).json_value())
 
 
 def setup_at(url: str) -> Setup:
@@ -97,7 +103,7 @@ def setup_at(url: str) -> Setup:
 
 def fit_seconds(before: Setup, after: Setup) -> float:
     """What the library takes for the stages that the change makes new. Drawing samples is not."""
-    result = pipeline.run_step_two(observe(after.problem, after.settings), after.settings)
+    result = pipeline.fit(after.problem.sample(), after.settings)
     first, second = (
         (s.problem, algorithm_1.step_one_settings(s.settings)) for s in (before, after)
     )
@@ -106,7 +112,9 @@ def fit_seconds(before: Setup, after: Setup) -> float:
 
 def repaints(browser: Browser) -> None:
     """The changes add up, so each is new to the caches. Each comes while the film plays."""
-    header("Mixing", "Change", "Repaint (s)", "Fit (s)", "Floor (s)", "(Repaint − fit) ÷ floor")
+    header(
+        "Mixing", "Change", "Wall (s)", "Film (s)", "Fit (s)", "Floor (s)", "(Wall − fit) ÷ floor"
+    )
     with serve() as server, serve(FLOOR) as least, browser.new_context(viewport=SCREEN) as context:
         floor, page = visit(context.new_page(), least.url), context.new_page()
         floor.wait_for_selector(PICTURE)
@@ -114,7 +122,7 @@ def repaints(browser: Browser) -> None:
         for mixing in ("letters", "normal"):
             trials = defaultdict(list)
             for seed in range(0, 2 * ROUNDS, 2):
-                bare = median(repaint(floor, slide) for _ in range(5))
+                bare = median(repaint(floor, slide)[0] for _ in range(5))
                 page.bring_to_front()
                 visit(page, f"{server.url}?mixing={mixing}&seed={seed}")
                 for folded in ("Data", "Method"):
@@ -126,8 +134,8 @@ def repaints(browser: Browser) -> None:
                     trials[name].append((seconds, before, after, bare))
                 page.goto("about:blank")
             for name, each in trials.items():
-                times = [(lab, fit_seconds(*setups), bare) for lab, *setups, bare in each]
-                ratios = [(lab - fit) / bare for lab, fit, bare in times]
+                times = [(*lab, fit_seconds(*setups), bare) for lab, *setups, bare in each]
+                ratios = [(wall - fit) / bare for wall, _, fit, bare in times]
                 row(mixing, name, *map(median, zip(*times, strict=True)), _spread(ratios))
 
 
@@ -151,13 +159,13 @@ def first_picture(browser: Browser, url: str, finish: bool = False) -> float:
     return seconds
 
 
-def first_pictures(browser: Browser) -> None:
+def first_pictures(browser: Browser, pages: Sequence[str] = PAGES) -> None:
     """For the first visitor to a new server, timed once, and for those who come after.
 
     `overica explore` loads the libraries before it listens, and `streamlit run` at the first visit.
     """
     header("Page", "Floor (s)", "First, streamlit run", "First, overica explore", "Later visitors")
-    for address in PAGES:
+    for address in pages:
         with serve(FLOOR) as least:
             cold, bare = (first_picture(browser, least.url) for _ in range(2))
         with serve(APP) as server:

@@ -58,6 +58,8 @@ def _component(name: str) -> Callable[..., Any]:
 def _packed(value: Any) -> Any:
     if isinstance(value, np.generic):
         return value.item()
+    if callable(value):  # a look's function has done its work here
+        return None
     if isinstance(value, Mapping):
         return dict(value)
     kinds = {"b": "uint8", "i": "int32", "u": "int32", "f": "float32"}

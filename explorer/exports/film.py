@@ -7,7 +7,7 @@ from math import ceil
 from textwrap import fill
 
 import numpy as np
-from PIL import Image, ImageColor, ImageDraw, ImageFont
+from PIL import Image, ImageColor, ImageDraw, ImageFont, ImageOps
 
 from explorer.exports.gif import heatmap
 from explorer.figures import theme
@@ -35,9 +35,9 @@ def film_gif(
     frames: Sequence[Frame], truth: Array, look: tiles.Scene, above: Sequence[tiles.Scene] = ()
 ) -> bytes:
     """`above` holds rows of a wall, which stand still over the film."""
-    wall, palette = _wall(above), _palette()
+    wall, palette, look = _wall(above), _palette(), tiles.against_truth(look)
     pictures, pauses = [], []
-    for frame, recovered, shown, ms in _moments(frames):
+    for frame, recovered, shown, ms in _moments(frames, truth, look):
         picture = Image.new("RGB", (WIDTH, wall.height + TOP + HEIGHT + MARGIN), "white")
         picture.paste(wall)
         draw, middle = ImageDraw.Draw(picture), wall.height + TOP / 2
@@ -54,12 +54,14 @@ def film_gif(
     return buffer.getvalue()
 
 
-def _moments(frames: Sequence[Frame]) -> Iterator[tuple[Frame, int, list[Tile], float]]:
+def _moments(
+    frames: Sequence[Frame], truth: Array, look: tiles.Scene
+) -> Iterator[tuple[Frame, int, list[Tile], float]]:
     """Each frame after the pictures that lead to it, with the count recovered and its time."""
     before: dict[int, Tile] = {}
     recovered = 0
     for frame in frames:
-        after = _tiles(frame)
+        after = _tiles(frame, tiles.faces(look, frame.directions, truth.T[frame.targets]))
         tweens = int(min(frame.ms, MOVE_MS) // TWEEN_MS) if before else 0
         for share in np.arange(1, tweens) / tweens:
             blend = share * share * (3 - 2 * share)
@@ -74,7 +76,7 @@ def _between(old: Tile, new: Tile, blend: float) -> Tile:
     return Tile(box, old.values + blend * (new.values - old.values), old.state)
 
 
-def _tiles(frame: Frame) -> dict[int, Tile]:
+def _tiles(frame: Frame, faces: Array) -> dict[int, Tile]:
     room, width = frame.room, WIDTH - 2 * MARGIN
     cells = [min(HEIGHT / rows, width / ceil(room / rows)) for rows in range(1, room + 1)]
     cell, rows = max(cells), 1 + int(np.argmax(cells))
@@ -82,25 +84,27 @@ def _tiles(frame: Frame) -> dict[int, Tile]:
     down, across = np.divmod(frame.places, columns)
     left, top = (WIDTH - columns * cell) / 2, (HEIGHT - rows * cell) / 2
     boxes = np.c_[left + (across + 0.05) * cell, top + down * cell, np.full(len(down), 0.9 * cell)]
-    return dict(
-        zip(frame.ids, map(Tile, boxes, frame.values / tiles.FULL, frame.states), strict=True)
-    )
+    return dict(zip(frame.ids, map(Tile, boxes, faces / tiles.FULL, frame.states), strict=True))
 
 
 def _wall(rows: Sequence[tiles.Scene]) -> Image.Image:
-    left = 150
+    left = 165
     count = max((len(row["values"]) for row in rows), default=1)
     cell = float(np.clip((WIDTH - left - MARGIN) / count, *WALL_CELL))
-    pitch = round(cell) + 6
-    wall = Image.new("RGB", (WIDTH, len(rows) * pitch + MARGIN * bool(rows)), "white")
-    for number, row in enumerate(rows):
-        top = MARGIN + number * pitch
+    tops = np.cumsum([MARGIN, *(round(cell) + (16 if row.get("labels") else 6) for row in rows)])
+    wall = Image.new("RGB", (WIDTH, tops[-1] if rows else 0), "white")
+    for top, row in zip(tops.tolist(), rows, strict=False):
         draw = ImageDraw.Draw(wall)
         draw.text((MARGIN, top + cell / 2), row["name"], INK, _font(15), "lm")
         draw.text((left - 8, top + cell / 2), row["note"], INK, _font(14), "rm")
         for i, values in enumerate(row["values"] / tiles.FULL):
-            if values.any() and left + (i + 1) * cell < WIDTH:
-                _card(wall, Tile(np.array([left + i * cell, top, cell - 3]), values), row["look"])
+            x, state = left + i * cell, row["states"][i] if "states" in row else tiles.PLAIN
+            if state == tiles.ABSENT or x + cell >= WIDTH:
+                continue
+            _card(wall, Tile(np.array([x, top, cell - 3]), values), row["look"])
+            if row.get("labels"):
+                colour = OUTLINES[state]
+                draw.text((x + cell / 2, top + cell - 2), row["labels"][i], colour, _font(11), "ma")
     return wall
 
 
@@ -123,8 +127,13 @@ def _face(values: Array, look: tiles.Scene, size: int) -> Image.Image:
         return heatmap(outer(values), size)
     if look["kind"] == "picture":
         pixels = np.zeros((look["rows"], look["columns"]))
-        pixels.flat[look["cells"]] = values
+        pixels.flat[look.get("cells", slice(None))] = values
         return heatmap(pixels, size, contrast=1)
+    if look["kind"] == "grey":
+        shades = (128 + tiles.FULL * values).reshape(look["rows"], -1).astype(np.uint8)
+        return ImageOps.contain(Image.fromarray(shades), (size, size))
+    if look["kind"] == "angle":
+        return _angle(values, size)
     if look["kind"] == "arrow":
         face = Image.new("RGB", (size, size), CARD)
         tip = 0.45 * size * values * [1, -1] / (np.linalg.norm(values) or 1)
@@ -136,9 +145,20 @@ def _face(values: Array, look: tiles.Scene, size: int) -> Image.Image:
     return heatmap(np.sign(bars) * (heights * (bars - heights) > 0), size)
 
 
+def _angle(needles: Array, size: int) -> Image.Image:
+    face = Image.new("RGB", (size, size), CARD)
+    draw, (true, found) = ImageDraw.Draw(face), -np.arctan2(needles[1::2], needles[::2])
+    opening = abs(np.angle(np.exp(1j * (found - true)), deg=True))
+    for end in np.degrees(true) + np.array([0, 180]):
+        draw.pieslice((0, 0, size - 1, size - 1), end - opening, end, theme.POSITIVE_RGB)
+    tip = size / 2 * np.array([np.cos(true), np.sin(true)])
+    draw.line([*(size / 2 - tip), *(size / 2 + tip)], theme.TRUE, 1 + size // 40)
+    return face
+
+
 def _palette() -> Image.Image:
     """One set of colours for every picture, so that nothing flickers and the file stays small."""
-    frames = map(ImageColor.getrgb, OUTLINES.values())
+    frames = map(ImageColor.getrgb, [*OUTLINES.values(), theme.TRUE])
     ramps = [np.linspace(CARD, end, 10) for end in (theme.NEGATIVE_RGB, theme.POSITIVE_RGB, INK)]
     palette = Image.new("P", (1, 1))
     palette.putpalette(np.vstack([(255, 255, 255), *frames, *ramps]).astype(np.uint8).tobytes())

@@ -1,13 +1,19 @@
 """Components of image patches as a wall of grey tiles, in as many columns as fit."""
 
+from math import isqrt
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
-from explorer.canvas import mount
+from explorer.figures.scenes import tiles
+from explorer.panels import wall
 from overica_core.common import Array
-from overica_core.vision.patches import as_patches
+
+SIZES = (10, 100)
+
+
+def patch_look(mixing: Array) -> tiles.Scene:
+    return tiles.picture_look((isqrt(len(mixing)),) * 2)
 
 
 def patch_wall(
@@ -15,15 +21,11 @@ def patch_wall(
 ) -> None:
     """The components in `order`. A click sets the control named by `choice` to one's number."""
 
-    def chosen(number: Any) -> None:
-        if choice and type(number) is int and 1 <= number <= len(order):
-            st.session_state[choice] = number
+    def pick(place: Any) -> None:
+        if choice and type(place) is int and 0 <= place < len(order):
+            st.session_state[choice] = int(order[place]) + 1
 
-    data = {
-        "tiles": np.round(127 * as_patches(mixing[:, order])).astype(np.int8),
-        "numbers": order + 1,
-        "framed": framed + 1,
-        "clickable": bool(choice),
-        "height": height,
-    }
-    mount("patches", key, data, chosen=chosen)
+    hints = [f"component {index + 1}" for index in order]
+    row = tiles.row("", mixing[:, order], patch_look(mixing), hints=hints)
+    selected = order.tolist().index(framed) if choice and framed >= 0 else None
+    wall.rows_of_tiles([row], key, SIZES, selected=selected, height=height, picked=pick)

@@ -1,5 +1,6 @@
 """The whole algorithm in motion. A click on a tile opens its solve."""
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -8,6 +9,7 @@ from explorer.canvas import mount, standalone
 from explorer.exports.film import film_gif
 from explorer.figures.scenes import tiles
 from explorer.figures.scenes.film import Film, Frame, numbered_solves
+from explorer.figures.scenes.reel import reel
 from explorer.panels import solver, wall
 from explorer.runs import planted
 from explorer.runs.caches import shared
@@ -21,11 +23,20 @@ def frames(setup: Setup) -> list[Frame]:
     return Film(setup.problem.mixing, run.result, run.later).frames
 
 
-def show(setup: Setup, result: Result, key: str, atoms: bool = False) -> None:
+def play(
+    film: tiles.Scene, key: str, height: int | None = None, **on: Callable[[Any], None]
+) -> None:
+    """Any `reel`. If `picked` is given, it gets the number of the solve whose tile is clicked."""
+    mount("lab/film", key, film | {"height": height, "clickable": "picked" in on}, **on)
+
+
+def show(
+    setup: Setup, result: Result, key: str, atoms: bool = False, height: int | None = None
+) -> None:
     def pick(number: Any) -> None:
         st.session_state[f"{key}-opened"] = number
 
-    mount("lab/film", key, _scene(setup, atoms) | {"clickable": True}, picked=pick)
+    play(_scene(setup, atoms), key, height, picked=pick)
     number = st.session_state.pop(f"{key}-opened", None)
     if isinstance(number, int) and 1 <= number <= len(numbered_solves(result.deflation)):
         title = solver.describe(setup, result)[number - 1]
@@ -49,8 +60,4 @@ def gif(setup: Setup, atoms: bool = False) -> bytes:
 
 
 def _scene(setup: Setup, atoms: bool) -> tiles.Scene:
-    return {
-        "look": wall.look_of(setup.problem, atoms),
-        "truth": tiles.levels(setup.problem.mixing.T),
-        "frames": [vars(frame) for frame in frames(setup)],
-    }
+    return reel(frames(setup), setup.problem.mixing, wall.look_of(setup.problem, atoms))

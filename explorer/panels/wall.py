@@ -30,7 +30,8 @@ def key_to(look: tiles.Scene) -> str:
     drawn = {
         "picture": f"a picture: {signs}",
         "atom": f"its atom d·dᵀ: {signs}",
-        "bars": "a bar for each sensor, with the truth outlined in blue",
+        "grey": "a picture",
+        "bars": "its angle to the truth, a blue line: the thinner the wedge, the better",
         "arrow": "its direction in the plane of the two sensors, with the truth in blue",
     }
     return (
@@ -45,10 +46,15 @@ def rows_of_tiles(
     sizes: tuple[int, int] = LARGE,
     wrap: bool = True,
     selected: int | None = None,
+    height: int | None = None,
     **on: Callable[[Any], None],
 ) -> None:
-    """Without `wrap`, only the columns that fit are drawn. With `selected`, tiles can be picked."""
-    data = {"rows": rows, "sizes": sizes, "wrap": wrap, "selected": selected}
+    """Without `wrap`, only the columns that fit are drawn; with `height`, they fill about that.
+
+    With `selected`, a tile's index is sent to `picked`. An empty row has `ready` called, once the
+    rest is on screen.
+    """
+    data = {"rows": rows, "sizes": sizes, "wrap": wrap, "selected": selected, "height": height}
     # New on every run, so that the browser asks again if a click cut its request short.
     waiting = any(not len(row["values"]) for row in rows) and perf_counter()
     mount("lab/wall", key, data | {"waiting": waiting}, **on)
@@ -62,10 +68,29 @@ def show(setup: Setup, key: str, atoms: bool = False) -> None:
     """
 
     def fit_rival(_: Any) -> None:
-        planted.rival(setup.problem)
+        # Any look at the session lets Streamlit abandon the wait, if a control has changed.
+        planted.rival(setup.problem, lambda *_: st.session_state.get(key))
 
     shown = comparison(setup.problem, planted.solve(setup), atoms=atoms)
     rows_of_tiles(shown, key, SMALL, wrap=False, ready=fit_rival)
+    st.container(key=f"on-{key}").caption(_on_fastica(setup.problem, atoms))
+
+
+def _on_fastica(problem: Problem, atoms: bool) -> str:
+    p, k, found = problem.p, problem.k, planted.rival_if_fitted(problem)
+    wedges = look_of(problem, atoms)["kind"] == "bars"
+    said = f"{'Wedges and numbers' if wedges else 'Numbers'} are degrees from the truth."
+    if found is not None:
+        matched = match(problem.mixing, found)
+        median = np.median(matched.degrees[matched.order >= 0])
+        said += f" FastICA's {found.shape[1]} are a median {median:.0f}° off."
+    if k > p:
+        sensors = "pixels" if problem.grid else "sensors"
+        said += (
+            f" **{p} {sensors} allow FastICA {p} at most**, which is its real limit: {k - p} of "
+            f"the {k} get no guess at all (×)."
+        )
+    return said
 
 
 def comparison(problem: Problem, result: Result, atoms: bool = False) -> list[tiles.Scene]:
@@ -75,35 +100,45 @@ def comparison(problem: Problem, result: Result, atoms: bool = False) -> list[ti
 
     def pca() -> tiles.Scene:
         axes = np.linalg.svd(backward, full_matrices=False).U[:, : problem.k]
-        axes = axes * np.copysign(1, axes.sum(axis=0))
-        return tiles.row("PCA", axes, look, f"{match(truth, axes).recovered} found")
+        return scored("PCA", truth, axes, look)
 
     def fastica() -> tiles.Scene:
         if (found := planted.rival_if_fitted(problem)) is None:
-            return tiles.row("FastICA", truth[:, :0], look, "fitting…")
-        return scored("FastICA", truth, found, look)
+            return tiles.row("FastICA", truth[:, :0], look, "fitting…", labels=[])
+        return scored("FastICA", truth, found, look, angles=True)
 
     return [
         tiles.row("Samples", problem.draw(problem.k)[1].T, look),
         pca(),
         fastica(),
-        scored("OverICA", truth, result.mixing, look) | {"ours": True},
-        tiles.row("Hidden truth", truth, look),
+        scored("OverICA", truth, result.mixing, look, angles=True) | {"ours": True},
+        tiles.row("Hidden truth", truth, tiles.against_truth(look)),
     ]
 
 
-def scored(name: str, truth: Array, estimate: Array, look: tiles.Scene) -> tiles.Scene:
-    """An estimate in the truth's order, with a gap where it has no component left to offer."""
+def scored(
+    name: str, truth: Array, estimate: Array, look: tiles.Scene, angles: bool = False
+) -> tiles.Scene:
+    """An estimate in the truth's order, with a cross where it has no component left to offer."""
     matched = match(truth, estimate)
     states = tiles.outcomes(matched.is_recovered)
     states[matched.order < 0] = tiles.ABSENT
+    offered = list(zip(matched.order >= 0, matched.degrees, strict=True))
     hints = [
-        f"{name}: {angle:.1f}° from true component {i}"
-        for i, angle in enumerate(matched.degrees, start=1)
+        f"{name}: {angle:.1f}° from true component {i}" if there else f"{name}: no component left"
+        for i, (there, angle) in enumerate(offered, start=1)
     ]
-    note = f"{matched.recovered} found"
-    extras = {"states": states, "hints": hints, "truth": tiles.levels(truth.T)}
-    return tiles.row(name, matched.aligned, look, note, **extras)
+    labels = [_degrees(angle) if there else "" for there, angle in offered] if angles else None
+    # An empty seat is not drawn, but a look's function must still be given a direction for it.
+    seated = np.where(matched.order >= 0, matched.aligned, truth)
+    extras = {"states": states, "hints": hints, "labels": labels}
+    note = f"{matched.recovered} within 8°"
+    return tiles.row(name, seated, tiles.against_truth(look), note, truth, **extras)
+
+
+def _degrees(angle: float) -> str:
+    """Whole degrees, except where rounding would hide on which side of 8° it lies."""
+    return f"{angle:.1f}" if round(angle) == 8 else f"{angle:.0f}°"
 
 
 def pictures(

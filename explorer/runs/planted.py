@@ -11,6 +11,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from explorer.runs.caches import shared
+from explorer.runs.samples import Remembered
 from overica_core import algorithm_1, pipeline
 from overica_core.algorithm_1 import StepOne
 from overica_core.baselines.standard import fastica
@@ -31,6 +32,7 @@ RIVAL_ROWS = 200_000  # FastICA holds all its rows at once
 # Each fit under way holds its samples, so their number bounds the server's memory. With three,
 # a quick fit need not wait behind one or two slow ones.
 _turns = BoundedSemaphore(3)
+_rival_turns = BoundedSemaphore(1)  # a queue of their own, so that no fit waits for a rival
 
 
 @dataclass(frozen=True)
@@ -40,20 +42,20 @@ class Run:
 
 
 @contextmanager
-def turn(progress: Progress) -> Iterator[None]:
+def turn(progress: Progress, turns: BoundedSemaphore = _turns) -> Iterator[None]:
     """Wait until few enough fits are under way. `progress` lets a user leave the queue."""
-    while not _turns.acquire(timeout=0.5):
+    while not turns.acquire(timeout=0.5):
         progress("Waiting for other fits", 0.0)
     try:
         yield
     finally:
-        _turns.release()
+        turns.release()
 
 
 @shared(100, key=lambda problem, settings, _: (problem, settings))
 def _step_one(problem: Problem, settings: Settings, progress: Progress) -> StepOne:
     with turn(progress):
-        return observe(problem, settings, progress)
+        return observe(Remembered.of(problem), settings, progress)
 
 
 def step_one(setup: Setup, progress: Progress = silent) -> StepOne:
@@ -76,14 +78,15 @@ def solve(setup: Setup, progress: Progress = silent) -> Result:
     return run(setup, progress).result
 
 
-@cached(LRUCache(64), key=lambda problem: problem, condition=Condition())
-def rival(problem: Problem) -> Array:
+@cached(LRUCache(64), key=lambda problem, progress=silent: problem, condition=Condition())
+def rival(problem: Problem, progress: Progress = silent) -> Array:
     """FastICA's components, from the same samples."""
-    with turn(silent), single_threaded():
+    with turn(progress, _rival_turns), single_threaded():
         if problem.n is None:
             X = problem.draw(RIVAL_ROWS)[1]
         else:
-            X = np.concatenate(list(islice(problem.chunks(), ceil(RIVAL_ROWS / CHUNK_ROWS))))
+            chunks = Remembered.of(problem).chunks()
+            X = np.concatenate(list(islice(chunks, ceil(RIVAL_ROWS / CHUNK_ROWS))))
         return fastica(X[:RIVAL_ROWS], problem.k, problem.seed)
 
 

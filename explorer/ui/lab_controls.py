@@ -215,12 +215,8 @@ def settle(values: Values) -> None:
     if values["drawing"] and p >= LEAST_PIXELS and not Grid.of(p).drawn(values["drawing"]).any():
         st.toast(f"Your drawing has no ink on any of these {p} pixels, so it was left out.")
         values["drawing"] = ""
-    if values["k"] > (most := _most_sources(values)):
-        st.toast(
-            f"{p} sensors can identify at most {most} sources{' at n = ∞' * (not values['n'])}, so "
-            f"k was lowered from {values['k']}. Raise p for more."
-        )
-        values["k"] = most
+    where = "" if values["n"] else " at n = ∞"
+    values["k"] = lowered(values["k"], _most_sources(values), p, where)
     if values["s"] is not None and values["s"] < values["k"]:
         values["s"] = None
     if values["solver"] == "exact" and not _exact_fits(values):
@@ -231,6 +227,15 @@ def settle(values: Values) -> None:
         values["solver"] = "fista"
     if values["solver"] == "exact":
         values["deflation"] = "clustering"
+
+
+def lowered(k: int, most: int, p: int, where: str = "") -> int:
+    if k > most:
+        st.toast(
+            f"{p} sensors can identify at most {most} sources{where}, so k was lowered from {k}. "
+            "Raise p for more."
+        )
+    return min(k, most)
 
 
 def show(values: Values) -> None:
@@ -259,9 +264,9 @@ def show(values: Values) -> None:
     new_mixture_button()
 
 
-def new_mixture_button() -> None:
+def new_mixture_button(key: str = SEED.key) -> None:
     def advance() -> None:
-        st.session_state["seed"] = (st.session_state["seed"] + 1) % (SEED.high + 1)
+        st.session_state[key] = (st.session_state[key] + 1) % (SEED.high + 1)
 
     st.button("New mixture", on_click=advance, width="stretch", help="Go to the next seed.")
 

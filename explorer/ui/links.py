@@ -79,8 +79,9 @@ def _read(
             f"The link has no usable value for {', '.join(unreadable)}, so the default is shown."
         )
     if too_large:
+        names = {c.key: c.name for c in controls}
         excesses = "; ".join(
-            f"{key} = {e.value:,.10g} is over the limit of {e.limit:,.10g}"
+            f"{names[key]} = {e.value:,.10g} is over the limit of {e.limit:,.10g}"
             for key, e in too_large.items()
         )
         asked = values | {key: excess.value for key, excess in too_large.items()}

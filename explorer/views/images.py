@@ -3,7 +3,8 @@
 import numpy as np
 import streamlit as st
 
-from explorer.panels import image_fit
+from explorer.figures import patches as figures
+from explorer.panels import first_picture, image_fit
 from explorer.panels.patch_wall import patch_wall
 from explorer.ui.controls import Choice, Whole, labelled
 from explorer.ui.links import bind
@@ -84,8 +85,8 @@ with gallery:
         "enlarge it."
     )
 
-# The components are on screen before this loads Plotly and SciPy.
-from explorer.figures import patches as figures  # noqa: E402
+if not first_picture.is_painted():
+    st.stop()
 
 with detail:
     chart(

@@ -70,11 +70,8 @@ with st.container(horizontal=True, vertical_alignment="top", key="masthead"):
             st.header("OverICA Explorer", anchor=False, width="content")
             st.page_link("views/start.py", label=":primary[New to ICA? Start here]")
         st.markdown(verdict.sentence(setup.problem))
-    with progress_bar() as progress:
-        result = planted.solve(setup, progress)
-    verdict.score(setup, result)
-with st.container(key="reasons"):
-    verdict.reasons(setup, result)
+    scores = st.container(gap=None, width=290)
+reasons = st.container(key="reasons")
 with st.container(horizontal=True, vertical_alignment="center"):
     VIEW.show(label_visibility="collapsed")
     ATOMS.show(disabled=values["view"] == "solver")
@@ -88,6 +85,14 @@ with st.container(horizontal=True, vertical_alignment="center"):
         help="Python that repeats this run.",
         on_click="ignore",
     )
+
+# The browser draws all of the above during the fit. Then come the verdict, the wall and the film.
+with progress_bar() as progress:
+    result = planted.solve(setup, progress)
+with scores:
+    verdict.both_scores(setup.problem.mixing, result)
+with reasons:
+    verdict.reasons(setup, result)
 with st.container(gap="xsmall"):
     VIEWS[values["view"]][1](setup, result, values)
 verdict.details(setup, result)

@@ -60,7 +60,16 @@ def test_a_click_while_fastica_is_fitted_does_not_lose_its_row(visit):
     nudge(page, "Sources k", "ArrowRight")
     expect(wall).to_have_attribute("aria-label", re.compile("fitting"))
     page.get_by_text("Method", exact=True).click()
-    expect(wall).to_have_attribute("aria-label", re.compile(r"FastICA \d+ found"))
+    expect(wall).to_have_attribute("aria-label", re.compile(r"FastICA \d+ within 8°"))
+
+
+def test_the_wall_does_not_fade_while_fastica_is_fitted(visit):
+    page = visit("?p=20&k=32&n=200000&sources=uniform")
+    nudge(page, "Sources k", "ArrowRight")
+    expect(page.locator("h1")).to_contain_text("of 33")
+    page.wait_for_selector(".st-key-wall[data-stale=true]")
+    faded = "wall => [getComputedStyle(wall).opacity, wall.getAnimations().length]"
+    assert page.locator(".st-key-wall").evaluate(faded) == ["1", 0]
 
 
 def test_a_lesson_and_its_move(visit):
@@ -84,6 +93,8 @@ def test_clicks_on_figures(visit):
     page = visit("images?order=strength")
     page.locator(".st-key-patches canvas").click(position={"x": 10, "y": 10})
     expect(page.get_by_text("What component 1 responds to")).to_be_visible()
+    page.keyboard.press("ArrowRight")
+    expect(page.get_by_text("What component 2 responds to")).to_be_visible()
 
     page = visit("tuning?p=4&k=5&n=inf&seeds=1&values=0.5+50")
     click_marker(page, 1)

@@ -37,7 +37,9 @@ def test_the_first_screen_tells_the_story_and_the_player_obeys(visit):
     for part in (film, wall, *(page.get_by_text(text).first for text in words)):
         expect(part).to_be_in_viewport(ratio=1)
     assert plays(film)
-    expect(wall).to_have_attribute("aria-label", re.compile(r"FastICA \d found; OverICA 36 found"))
+    expect(wall).to_have_attribute(
+        "aria-label", re.compile(r"FastICA \d within 8°; OverICA 36 within")
+    )
 
     page.keyboard.press("Space")  # with nothing in focus, as a lecturer would
     paused = picture(film)

@@ -1,12 +1,17 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from threading import Barrier
 
 import numpy as np
+import pytest
 
 from explorer.runs import planted
 from explorer.runs.caches import shared, weight
+from explorer.runs.samples import Remembered
 from overica_core import pipeline
 from overica_core.experiments.sweep import Setup
+from overica_core.planted.distributions import DISTRIBUTIONS
+from overica_core.planted.problem import CHUNK_ROWS, Problem
 
 
 def test_a_cache_holds_as_many_results_as_fit_in_its_bytes():
@@ -25,6 +30,23 @@ def test_a_cache_holds_as_many_results_as_fit_in_its_bytes():
 def test_a_kept_run_does_not_hold_its_samples():
     setup = Setup.of(p=4, k=5, n=100_000)
     assert weight(planted.run(setup)) < setup.problem.sample().nbytes / 10
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"p": 6}, {"k": 4}, {"k": 7}, {"n": 40_000}, {"mixing_kind": "sparse"}, {"snr_db": 10}],
+    ids=str,
+)
+def test_remembered_samples_are_the_same_and_drawn_once(monkeypatch, change):
+    first = Problem(5, 6, 20_000, ("laplace", "sparse"), seed=77)
+    second = replace(first, **change)
+    expected, laplace, drawn = second.sample(), DISTRIBUTIONS["laplace"], []
+    Remembered.of(first).sample()
+    counted = replace(laplace, draw=lambda rng, n: drawn.append(n) or laplace.draw(rng, n))
+    monkeypatch.setitem(DISTRIBUTIONS, "laplace", counted)
+    np.testing.assert_array_equal(Remembered.of(second).sample(), expected)
+    # Only a new source, or the rows after the first whole chunk.
+    assert sum(drawn) == {7: 20_000, 40_000: 3 * (40_000 - CHUNK_ROWS)}.get(*change.values(), 0)
 
 
 def test_thirty_who_ask_at_once_cause_one_fit(monkeypatch):

@@ -39,8 +39,8 @@ export default function create(root, send) {
     const tile = (id, i) => ({
       id,
       ...box(frame.places[i]),
-      values: rowOf(frame.values, i),
-      truth: frame.seated ? rowOf(film.truth, frame.places[i]) : undefined,
+      values: rowOf(film.faces, frame.faces[i]),
+      truth: frame.seated && film.truth ? rowOf(film.truth, frame.places[i]) : undefined,
       state: frame.states[i],
       degrees: frame.degrees[i],
       pile: frame.piles[i],
@@ -72,7 +72,7 @@ export default function create(root, send) {
       context.setLineDash([]);
       context.globalAlpha = 0.13 * opacity;
       const inner = { x: x + size / 9, y: y + size / 9, size: (7 * size) / 9 };
-      if (!frame.places.includes(place))
+      if (film.truth && !frame.places.includes(place))
         paint(context, colours, film.look, rowOf(film.truth, place), inner);
     }
   }
@@ -98,9 +98,10 @@ export default function create(root, send) {
       }
     }
     context.globalAlpha = 1;
-    const tally = `${(blend < 1 ? previous : frame).recovered} of ${film.truth.shape[0]} so far`;
+    const tally = `${(blend < 1 ? previous : frame).recovered} of ${film.frames.at(-1).room} so far`;
     const last = index === film.frames.length - 1 && blend === 1;
     count.textContent = last ? tally.replace("so far", "found") : tally;
+    count.hidden = !film.truth;
     if (line.textContent !== frame.line) line.textContent = canvas.ariaLabel = frame.line;
   }
 
@@ -109,7 +110,7 @@ export default function create(root, send) {
   canvas.onpointermove = (event) => {
     const tile = under(event);
     const name = opens(tile) ? `. Click to open solve ${tile.id}.` : "";
-    canvas.title = tile ? `${tile.degrees.toFixed(1)}° from the truth${name}` : "";
+    canvas.title = tile && film.truth ? `${tile.degrees.toFixed(1)}° from the truth${name}` : "";
     canvas.style.cursor = opens(tile) ? "pointer" : "";
   };
   canvas.onclick = (event) => {
@@ -127,9 +128,10 @@ export default function create(root, send) {
     draw() {
       [colours, width] = [palette(root), root.clientWidth];
       const most = Math.max(...film.frames.map((frame) => frame.room));
-      const oneRow = film.truth.shape[0] * LARGEST_CELL <= width;
+      const oneRow = film.frames.at(-1).room * LARGEST_CELL <= width;
       const usual = oneRow ? LARGEST_CELL : Math.max(Math.min(0.31 * width, innerHeight / 3), 240);
-      height = Math.round(clamp((most * 40 ** 2) / width, usual, Math.max(usual, 420)));
+      height =
+        film.height ?? Math.round(clamp((most * 40 ** 2) / width, usual, Math.max(usual, 420)));
       transport.render();
     },
     destroy: () => transport.destroy(),

@@ -1,15 +1,31 @@
 // Rows of tiles, aligned in columns so that the eye can compare them.
+// Where one is `selected`, another is picked by a click or with the arrow keys.
 
-import { clamp, element, palette, surface, write } from "../shared/dom.js";
+import { clamp, element, palette, surface, trace, write } from "../shared/dom.js";
 import { pointOf } from "../shared/drag.js";
 import { ABSENT, card, inside, MISSED, PLAIN, rowOf } from "../shared/tiles.js";
 
 const LABEL = 17; // the height of a line of small text
+const SMALL = 30; // a tile below this size has tighter gaps and smaller labels
 const NARROW = 480; // below this width a row's name stands above it
+
+/** A cross, where a method has no component left to offer. */
+function vacant(context, colours, { x, y, size }) {
+  for (const [from, to] of [
+    [0.3, 0.7],
+    [0.7, 0.3],
+  ]) {
+    const ends = [
+      [x + 0.3 * size, y + from * size],
+      [x + 0.7 * size, y + to * size],
+    ];
+    trace(context, ends, { strokeStyle: colours.neutral, lineWidth: 1.5 });
+  }
+}
 
 export default function create(root, send) {
   const canvas = root.appendChild(element("canvas", { role: "img" }));
-  let wall;
+  let wall, columns;
   let tiles = [];
   const under = (event) => tiles.find((tile) => inside(tile, pointOf(event, canvas)));
   canvas.onpointermove = (event) => {
@@ -19,23 +35,39 @@ export default function create(root, send) {
       : "";
     canvas.style.cursor = tile && wall.selected !== null ? "pointer" : "";
   };
-  canvas.onclick = (event) =>
-    under(event) && wall.selected !== null && send("picked", under(event).index);
+  canvas.onclick = (event) => under(event) && pick(under(event).index);
+  canvas.onkeydown = (event) => {
+    const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
+    if (!step) return;
+    event.preventDefault();
+    event.stopPropagation(); // or a player on the page would step too
+    pick(clamp(wall.selected + step, 0, tiles.at(-1).index));
+  };
+
+  function pick(index) {
+    if (wall.selected === null) return;
+    wall.selected = index;
+    view.draw();
+    send("picked", index);
+  }
 
   function arrange(width) {
     const named = wall.rows.some((row) => row.name);
     const above = named && width < NARROW;
-    const left = named && !above ? (wall.rows.some((row) => row.note) ? 128 : 72) : 2;
+    const left = named && !above ? (wall.rows.some((row) => row.note) ? 150 : 72) : 2;
     const count = Math.max(...wall.rows.map((row) => row.values.shape[0]));
     const [least, most] = wall.sizes;
-    const gap = least < 30 ? 2.5 : 6;
-    const bands = wall.wrap ? Math.ceil(count / Math.floor((width - left) / (least + gap))) : 1;
+    const gap = least < SMALL ? 2.5 : 6;
+    const across = wall.height
+      ? Math.ceil(Math.sqrt((count * width) / wall.height))
+      : Math.floor((width - left) / (least + gap));
+    const bands = wall.wrap ? Math.ceil(count / across) : 1;
     const size = Math.floor(clamp((width - left) / Math.ceil(count / bands) - gap, least, most));
-    const columns = Math.min(Math.floor((width - left) / (size + gap)), Math.ceil(count / bands));
+    columns = Math.min(Math.floor((width - left) / (size + gap)), Math.ceil(count / bands));
     const names = [];
     let y = 3;
     tiles = [];
-    for (let first = 0; first < bands * columns; first += columns, y += 8) {
+    for (let first = 0; first < bands * columns; first += columns) {
       for (const row of wall.rows) {
         if (named)
           names.push({
@@ -47,16 +79,21 @@ export default function create(root, send) {
         for (let index = first; index < Math.min(first + columns, row.values.shape[0]); index++) {
           tiles.push({ row, index, x: Math.round(left + (index - first) * (size + gap)), y, size });
         }
-        y += size + 9 + (row.labels ? LABEL - 3 : 0);
+        y += size + (wall.height ? gap : 9) + (row.labels ? LABEL - (size < SMALL ? 7 : 3) : 0);
       }
+      if (!wall.height) y += 8;
     }
-    return { names, left, height: y - 10 };
+    return { names, left, height: wall.height ? y : y - 10 };
   }
 
-  return {
+  const view = {
     update(data) {
       wall = data;
-      canvas.ariaLabel = wall.rows.map(({ name, note }) => `${name} ${note}`.trim()).join("; ");
+      const said = ({ name, note, values }) =>
+        `${name} ${note}`.trim() || `${values.shape[0]} components`;
+      canvas.ariaLabel = wall.rows.map(said).join("; ");
+      if (wall.selected === null) canvas.removeAttribute("tabindex");
+      else canvas.tabIndex = 0;
       // A slow row is asked for only once the rest of the page is on screen.
       if (wall.waiting) requestAnimationFrame(() => setTimeout(send, 100, "ready", true));
     },
@@ -78,7 +115,8 @@ export default function create(root, send) {
       for (const tile of tiles) {
         const { row, index, x, y, size } = tile;
         const state = row.states?.[index] ?? PLAIN;
-        if (state !== ABSENT)
+        if (state === ABSENT) vacant(context, colours, tile);
+        else
           card(
             context,
             colours,
@@ -89,13 +127,18 @@ export default function create(root, send) {
             row.truth && rowOf(row.truth, index),
           );
         const colour = state === MISSED ? colours.missed : colours.text;
+        const [font, below] = size < SMALL ? [11, 10] : [13, 11];
         if (row.labels)
-          write(context, colours, row.labels[index], x + size / 2, y + size + 11, { colour });
+          write(context, colours, row.labels[index], x + size / 2, y + size + below, {
+            colour,
+            size: font,
+          });
         if (index === wall.selected) {
-          Object.assign(context, { strokeStyle: colours.text, lineWidth: 2 });
-          context.strokeRect(x - 2, y - 2, size + 4, size + 4);
+          Object.assign(context, { strokeStyle: colours.accent, lineWidth: 3 });
+          context.strokeRect(x - 1, y - 1, size + 2, size + 2);
         }
       }
     },
   };
+  return view;
 }

@@ -1,4 +1,4 @@
-// A component as a small square: a picture, an arrow, bars, or its atom d·dᵀ.
+// A component as a small square: a picture, an arrow, an angle, bars, or its atom d·dᵀ.
 
 import { channels, trace } from "./dom.js";
 
@@ -7,6 +7,7 @@ export const PLAIN = 0;
 export const RECOVERED = 1;
 export const MISSED = 2;
 const HUNTING = 3;
+const COUNTABLE = 30; // rows of pixels that are still meant to be seen one by one
 
 const scratch = document.createElement("canvas").getContext("2d", { willReadFrequently: true });
 const peakOf = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 1e-30);
@@ -22,7 +23,7 @@ export function between(from, to, blend) {
 }
 
 /** Signed values as pixels, centred in a square. Zero is clear, and `limit` is full colour. */
-export function heat(context, colours, values, grid, { x, y, size }, limit = peakOf(values)) {
+export function heat(context, colours, values, grid, box, limit = peakOf(values)) {
   const { rows, columns, cells } = grid;
   const [negative, positive] = [colours.negative, colours.positive].map(channels);
   const image = new ImageData(columns, rows);
@@ -31,13 +32,29 @@ export function heat(context, colours, values, grid, { x, y, size }, limit = pea
     image.data.set(value < 0 ? negative : positive, at);
     image.data[at + 3] = 255 * (Math.abs(value) / limit) ** (cells ? 1 : 0.6); // atoms are faint
   });
+  place(context, image, box);
+}
+
+/** Levels as shades of grey, from black at −127 to white at 127. */
+export function grey(context, values, { rows, columns }, box) {
+  const image = new ImageData(columns, rows);
+  const { data } = image;
+  for (let i = 0; i < values.length; i++) {
+    data[4 * i] = data[4 * i + 1] = data[4 * i + 2] = 128 + values[i];
+    data[4 * i + 3] = 255;
+  }
+  place(context, image, box);
+}
+
+function place(context, image, { x, y, size }) {
+  const { width: columns, height: rows } = image;
   // Each tile makes the browser copy the whole scratch canvas, so it must be no larger than one.
   if (scratch.canvas.width !== columns || scratch.canvas.height !== rows)
     Object.assign(scratch.canvas, { width: columns, height: rows });
   scratch.putImageData(image, 0, 0);
   const [width, height] = [columns, rows].map((n) => (size * n) / Math.max(rows, columns));
   const box = [x + (size - width) / 2, y + (size - height) / 2, width, height].map(Math.round);
-  context.imageSmoothingEnabled = size < rows;
+  context.imageSmoothingEnabled = size < rows || rows > COUNTABLE;
   context.drawImage(scratch.canvas, ...box);
 }
 
@@ -76,15 +93,35 @@ function arrow(context, colours, values, { x, y, size }, truth) {
   if (truth) trace(context, line(truth), { strokeStyle: colours.true, lineWidth: 1 + size / 70 });
 }
 
+/** Two lines in a plane, the truth and its estimate, and the wedge between them. */
+function angle(context, colours, values, { x, y, size }, wedge = colours.iterate) {
+  const [middleX, middleY, reach] = [x + size / 2, y + size / 2, size / 2];
+  const [from, to] = [0, 2].map((i) => -Math.atan2(values[i + 1], values[i]));
+  const opening = Math.atan2(Math.sin(to - from), Math.cos(to - from));
+  const line = (way) =>
+    [-reach, reach].map((far) => [middleX + far * Math.cos(way), middleY + far * Math.sin(way)]);
+  context.fillStyle = wedge;
+  context.beginPath();
+  for (const side of [from, from + Math.PI]) {
+    context.moveTo(middleX, middleY);
+    context.arc(middleX, middleY, reach, side, side + opening, opening < 0);
+  }
+  context.fill();
+  trace(context, line(from), { strokeStyle: colours.true, lineWidth: 1 + size / 40 });
+}
+
 /** `look` says how this problem's components are drawn: see explorer/figures/scenes/tiles.py. */
-export function paint(context, colours, look, values, box, truth) {
+export function paint(context, colours, look, values, box, truth, verdict) {
   if (look.kind === "picture") heat(context, colours, values, look, box);
+  else if (look.kind === "grey") grey(context, values, look, box);
+  else if (look.kind === "angle") angle(context, colours, values, box, verdict);
   else ({ atom, bars, arrow })[look.kind](context, colours, values, box, truth);
 }
 
 /** A tile on its card. A miss is dashed as well as orange, for those who cannot tell colours. */
 export function card(context, colours, look, values, state, { x, y, size }, truth) {
-  const inset = size < 30 ? 1 : Math.round(size / 9);
+  const framed = size >= 30 && state !== PLAIN;
+  const inset = look.kind === "grey" ? (framed ? 3 : 0) : size < 30 ? 1 : Math.round(size / 9);
   context.beginPath();
   context.roundRect(Math.round(x), Math.round(y), size, size, size < 30 ? 0 : size / 12);
   context.fillStyle = colours.panel;
@@ -112,6 +149,7 @@ export function card(context, colours, look, values, state, { x, y, size }, trut
     values,
     { x: x + inset, y: y + inset, size: size - 2 * inset },
     truth,
+    state === HUNTING ? undefined : colour,
   );
 }
 

@@ -31,11 +31,16 @@ class Frame:
     recovered: int
     ids: Array  # (j,): each tile's solve, counted from 1; negative if a later stage added it
     places: Array  # (j,)
-    values: Array  # (j, p), in levels
+    directions: Array  # (j, p)
+    targets: Array  # (j,): the true component that each is scored against
     states: Array  # (j,)
     degrees: Array  # (j,): from the truth
     piles: Array  # (j,): how many starts lie under each tile
     ms: float = READ_MS
+
+    @property
+    def values(self) -> Array:
+        return tiles.levels(self.directions)
 
 
 def numbered_solves(deflation: Deflation) -> list[Solve]:
@@ -45,8 +50,15 @@ def numbered_solves(deflation: Deflation) -> list[Solve]:
 
 
 class Film:
-    def __init__(self, truth: Array, result: Result, later: Sequence[tuple[str, Array]]) -> None:
-        """`later` holds the name and the iterates (p, j) of the stages after the SDP."""
+    def __init__(
+        self, truth: Array | None, result: Result, later: Sequence[tuple[str, Array]]
+    ) -> None:
+        """`later` holds the name and the iterates (p, j) of the stages after the SDP.
+
+        With no `truth`, the run's own answer orders the tiles, and nothing is scored.
+        """
+        self.scored = truth is not None
+        truth = unit_columns(result.mixing if truth is None else truth)
         self.truth, self.result, self.deflation = truth, result, result.deflation
         self.numbers = {id(s): i for i, s in enumerate(numbered_solves(self.deflation), start=1)}
         ends = unit_columns(result.step_one.to_data(self.deflation.directions))
@@ -89,9 +101,11 @@ class Film:
         line = "Each cluster keeps its best guess"
         dropped = len(nearest) - len(set(clusters))
         line += f", except {dropped} that fit the data less well." if dropped else "."
-        line += f" That leaves {missing} to find." * bool(missing)
+        if missing:
+            line += f" That leaves {missing} to find."
         frame = self._seated("Clustering", line, {i: self.ends[i] for i in kept})
-        yield replace(frame, piles=np.bincount(labels)[np.array(clusters)])
+        seated = [cluster for i, cluster in zip(kept, clusters, strict=True) if i in self.seats]
+        yield replace(frame, piles=np.bincount(labels)[np.array(seated, int)])
 
     def _hunts(self) -> Iterator[Frame]:
         atoms = self.deflation.atoms
@@ -99,7 +113,7 @@ class Film:
         hunted = [
             ((atom.solve.hunt or atom.solve).n_deflated, i)
             for i, atom in enumerate(atoms)
-            if atom.cluster is None
+            if atom.cluster is None and i in self.seats
         ]
         batches = [[i for _, i in batch] for _, batch in groupby(hunted, itemgetter(0))]
         for batch in batches:
@@ -112,7 +126,7 @@ class Film:
             for step in frame_steps(max(map(len, paths)), most):
                 now = dict(zip(batch, _at(paths, step), strict=True))
                 frame = self._seated("Deflation", line, found | now)
-                frame.states[len(found) :] = tiles.HUNTING
+                frame.states[len(found.keys() & self.seats.keys()) :] = tiles.HUNTING
                 yield frame
             found |= {i: self.ends[i] for i in batch}
 
@@ -122,14 +136,15 @@ class Film:
             for step in frame_steps(len(iterates), max(MOST_FRAMES // (1 + len(stages)), 2)):
                 name, mixing = iterates[step]
                 frame = self._matched("Refinement", "", mixing)
-                line = (
-                    f"Refinement adjusts them all together, by {name}. "
-                    f"The mean error is {frame.degrees.mean():.1f}°."
-                )
+                line = f"Refinement adjusts them all together, by {name}."
+                if self.scored:
+                    line += f" The mean error is {frame.degrees.mean():.1f}°."
                 yield replace(frame, line=line)
 
     def _ending(self, stage: str) -> Frame:
         frame = self._matched(stage, "", self.result.mixing)
+        if not self.scored:
+            return replace(frame, line=f"Done, by {self.result.stage}.")
         misses = frame.room - frame.recovered
         line = f"Done, by {self.result.stage}. " + (
             f"{misses} of them {'is' if misses == 1 else 'are'} more than 8° from the truth."
@@ -152,9 +167,12 @@ class Film:
         return np.array([self.numbers[id(solve)] for solve in solves])
 
     def _seated(self, stage: str, line: str, atoms: dict[int, Array]) -> Frame:
+        """An atom beyond the number of true components has no seat, and is left out."""
+        atoms = {i: direction for i, direction in atoms.items() if i in self.seats}
         ids = self._ids([self.deflation.atoms[i].solve for i in atoms])
-        seats = np.array([self.seats[i] for i in atoms])
-        return self._frame(stage, line, ids, np.array(list(atoms.values())), seats)
+        seats = np.array([self.seats[i] for i in atoms], int)
+        directions = np.reshape(list(atoms.values()), (-1, len(self.truth)))
+        return self._frame(stage, line, ids, directions, seats)
 
     def _matched(self, stage: str, line: str, mixing: Array) -> Frame:
         matched = match(self.truth, mixing)
@@ -177,7 +195,7 @@ class Film:
         cosines = np.abs(directions @ self.truth).clip(max=1)
         targets = cosines.argmax(axis=1) if room else places
         cosines = cosines[np.arange(len(ids)), targets]
-        hit = cosines >= RECOVERED_COSINE
+        hit = (cosines >= RECOVERED_COSINE) & self.scored
         return Frame(
             stage,
             line,
@@ -186,7 +204,8 @@ class Film:
             len(set(targets[hit])),
             ids,
             places,
-            tiles.levels(directions),
+            directions.astype(np.float32),
+            targets,
             np.where(hit, tiles.RECOVERED, tiles.PLAIN).astype(np.int8),
             np.degrees(np.arccos(cosines)),
             np.ones(len(ids), np.int8) if piles is None else piles,
@@ -199,12 +218,12 @@ def _at(paths: Sequence[Array], step: int) -> Array:
 
 def _paced(frames: list[Frame]) -> list[Frame]:
     """Time the frames by how far their tiles change. Those with a new sentence keep their time."""
-    moves = {}
+    moves, values = {}, [frame.values.astype(float) for frame in frames]
     for i in range(1, len(frames)):
         before, after = frames[i - 1], frames[i]
         if after.stage != "Clustering":
             _, old, new = np.intersect1d(before.ids, after.ids, return_indices=True)
-            moved = np.linalg.norm(after.values[new] - before.values[old].astype(float))
+            moved = np.linalg.norm(values[i][new] - values[i - 1][old])
             moves[i] = moved + tiles.FULL * (len(after.ids) - len(new))  # or came in
     times = dict(zip(moves, paces(np.array(list(moves.values()))), strict=True))
     return [replace(frame, ms=times.get(i, frame.ms)) for i, frame in enumerate(frames)]

@@ -27,12 +27,11 @@ def overview(setup: Setup, result: Result, values: Values) -> None:
         if problem.grid:
             with st.container(width=160):
                 _pad(problem, result)
-    few = f", and FastICA gets {RIVAL_ROWS:,} samples" * ((problem.n or np.inf) > RIVAL_ROWS)
+    few = f" FastICA gets {RIVAL_ROWS:,} samples." if (problem.n or np.inf) > RIVAL_ROWS else ""
     st.caption(
-        f"{wall.key_to(wall.look_of(problem, values['atoms']))} "
-        f"PCA and FastICA, the standard methods, can find at most p = {problem.p}"
-        f"{few}. The film's frames are the run's own iterates, and the truth only orders and "
-        "scores them. Click one of its tiles to open that solve."
+        f"{wall.key_to(wall.look_of(problem, values['atoms']))} PCA and FastICA are the standard "
+        f"methods.{few} The film's frames are the run's own iterates, and the truth only orders "
+        "and scores them. Click one of its tiles to open that solve."
     )
     player.downloads(setup, values["atoms"])
 

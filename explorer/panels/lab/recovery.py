@@ -58,7 +58,8 @@ def atoms(setup: Setup, result: Result, values: Values) -> None:
     else:
         look = wall.look_of(setup.problem)
         angles = figures.angle_labels(matched)
-        found = wall.scored("Found", truth, estimate, look) | {"labels": angles, "note": ""}
+        states = wall.scored("", truth, estimate, look)["states"]
+        found = tiles.row("Found", matched.aligned, look, "", truth, states=states, labels=angles)
         _choose_pair([tiles.row("True", truth, look), found], index, wall.LARGE)
         st.caption(
             "Each true component stands above the one found, with the angle between them; a miss "

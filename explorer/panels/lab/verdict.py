@@ -3,6 +3,7 @@
 import numpy as np
 import streamlit as st
 
+from overica_core.common import Array
 from overica_core.common.matching import match
 from overica_core.common.symmetric import symmetric_dim
 from overica_core.experiments.sweep import Setup
@@ -21,31 +22,36 @@ def sentence(problem: Problem) -> str:
     p, k = problem.p, problem.k
     hidden, seen = ("picture", "pixels") if problem.grid else ("signal", "sensors")
     return (
-        f"Each sample blends **{k} hidden {hidden}{'s' * (k > 1)}** into {'only ' * (k > p)}"
-        f"**{p} {seen}**, and OverICA must find them from the samples alone."
+        f"Each sample blends **{k} hidden {hidden}{'s' if k > 1 else ''}** into "
+        f"{'only ' if k > p else ''}**{p} {seen}**, and OverICA must find them from the "
+        "samples alone."
     )
 
 
-def _scores(setup: Setup, result: Result) -> list[int]:
+def _scores(truth: Array, result: Result) -> list[int]:
     """How many are recovered before refinement, and after it."""
-    models = result.sdp_model, result.model
-    return [match(setup.problem.mixing, model.mixing).recovered for model in models]
+    return [match(truth, model.mixing).recovered for model in (result.sdp_model, result.model)]
+
+
+def both_scores(truth: Array, result: Result) -> None:
+    sdp, final = _scores(truth, result)
+    st.title(f"{final} of {truth.shape[1]} recovered", anchor=False)
+    st.markdown(f"**{sdp}** by the paper's method alone", help=SCORE_HELP)
 
 
 def score(setup: Setup, result: Result) -> None:
-    sdp, final = _scores(setup, result)
     with st.container(gap=None, width=290):
-        st.title(f"{final} of {setup.problem.k} recovered", anchor=False)
-        st.markdown(f"**{sdp}** by the paper's method alone", help=SCORE_HELP)
+        both_scores(setup.problem.mixing, result)
 
 
 def reasons(setup: Setup, result: Result) -> None:
     found = diagnose(setup.problem, result)
     notes = [note for note in result.notes if not (found and "Gaussian" in note)]
-    sdp, final = _scores(setup, result)
-    rescued = ["**Refinement saved this run.**"] * (bool(found) and sdp < final == setup.problem.k)
+    sdp, final = _scores(setup.problem.mixing, result)
+    if found and sdp < final == setup.problem.k:
+        found.insert(0, "**Refinement saved this run.**")
     if found or notes:
-        st.info(" ".join(rescued + found + notes))
+        st.info(" ".join(found + notes))
 
 
 def details(setup: Setup, result: Result) -> None:

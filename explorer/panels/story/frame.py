@@ -32,6 +32,11 @@ def beat(text: str) -> tuple[DeltaGenerator, DeltaGenerator]:
     return words, figure
 
 
+def look_for(words: DeltaGenerator, caption: str) -> None:
+    """A figure's caption, in the room that is left under the words beside it."""
+    words.container(key=f"ending-caption {crc32(caption.encode())}").caption(caption)
+
+
 def mathematics(text: str) -> None:
     with st.container(key="ending-mathematics"), st.expander("The mathematics"):
         st.markdown(dedent(text))
@@ -47,7 +52,7 @@ def predict(
     def try_it() -> None:
         state.update({**change, "tried": key})
 
-    with st.container(border=True, key="ending-prediction"):
+    with st.container(border=True, key=f"ending-{key}"):
         st.markdown(f"**Predict.** {question}")
         guess = st.radio("Your guess", options, None, key=key, label_visibility="collapsed")
         st.button("Try it", on_click=try_it, type="primary", key=f"try {key}")

@@ -139,7 +139,7 @@ def arms(values: Values) -> None:
 
 
 def third(values: Values) -> None:
-    _, figure = beat("""
+    words, figure = beat("""
         A third player walks in, and there are still two microphones. With more sources than
         sensors, the mixture is **overcomplete**.
 
@@ -147,7 +147,22 @@ def third(values: Values) -> None:
         method, offers two directions, and they need not be any of the three. Click it to see.
     """)
     with figure:
-        sandbox.show(THREE, SAMPLES, methods=("FastICA", "OverICA"), editable=False)
+        found = sandbox.show(THREE, SAMPLES, methods=("FastICA", "OverICA"), editable=False)
+
+    def outcome() -> Outcome:
+        if found is None:
+            return None
+        ours, theirs = found["OverICA"].recovered, found["FastICA"].recovered
+        return int(ours < 3), f"OverICA finds {ours} of the 3, and FastICA {theirs}."
+
+    with words:
+        predict(
+            "Spread the arrows evenly, so that the cloud's ellipse is a circle and tells nothing. "
+            "How many does OverICA find?",
+            ["All three, still", "Fewer"],
+            {"three": sandbox.spread(30, 90, 150)},
+            outcome,
+        )
 
     words, figure = beat("""
         Ordinary ICA looks for an *unmixing matrix*, each of whose rows w turns the sensors into one
@@ -159,8 +174,9 @@ def third(values: Values) -> None:
     rows = np.c_[np.cos(angles), np.sin(angles)]
     power = (rows @ mixing) ** 2
     shares = power / power.sum(axis=1, keepdims=True).clip(min=1e-12)
-    with figure:
+    with words:
         ROW.show()
+    with figure:
         chart(
             figures.leakage(mixing, rows[values["row"]], shares[values["row"]]),
             "An arrow on the dotted line is silenced, and its bar is at 0 %. One at 100 % would be "

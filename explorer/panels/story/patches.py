@@ -5,7 +5,7 @@ import streamlit as st
 
 from explorer import stored
 from explorer.panels.patch_wall import patch_wall
-from explorer.panels.story.frame import beat, mathematics, predict
+from explorer.panels.story.frame import beat, look_for, mathematics, predict
 from explorer.runs import story as runs
 from explorer.ui.controls import Choice
 from explorer.ui.links import Values
@@ -32,7 +32,7 @@ def patches(values: Values) -> None:
     saved = stored.cifar_components()
     model, size = saved.model, saved.settings["patch"]
     p, k = model.mixing.shape
-    _, figure = beat(f"""
+    words, figure = beat(f"""
         So far we hid the sources ourselves. Now cut {size}×{size} patches out of photographs. Each
         pixel is a sensor and each patch is a sample. If patches are sums of independent
         ingredients, what are the ingredients?
@@ -40,9 +40,10 @@ def patches(values: Values) -> None:
     with figure:
         samples = runs.patches(size)
         patch_wall("story samples", samples, np.arange(samples.shape[1]), height=220)
-        st.caption(
-            "Patches of a photograph by danielbuechele (CC BY 2.0), each at full contrast.",
-        )
+    look_for(
+        words,
+        "Patches of a photograph by danielbuechele (CC BY 2.0), each at full contrast.",
+    )
 
     words, figure = beat(f"""
         PCA answers with waves across the whole patch, as it would for any smooth noise. It and
@@ -53,8 +54,9 @@ def patches(values: Values) -> None:
         "fastica": stored.cifar_fastica(),
         "overica": model.mixing,
     }
-    with figure:
+    with words:
         mixing = found[METHOD.show()]
+    with figure:
         by_angle = measure_features(mixing).order("orientation")
         order = np.arange(p) if values["found_by"] == "pca" else by_angle
         patch_wall("story components", mixing, order, height=400)

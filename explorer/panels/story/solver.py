@@ -4,7 +4,7 @@ import streamlit as st
 
 from explorer.figures.deflation import deflation_map
 from explorer.panels import geometry, player
-from explorer.panels.story.frame import Outcome, beat, mathematics, predict
+from explorer.panels.story.frame import Outcome, beat, look_for, mathematics, predict
 from explorer.runs import planted
 from explorer.runs import story as runs
 from explorer.ui.controls import Choice, Ladder, labelled
@@ -54,14 +54,16 @@ def corners(values: Values) -> None:
         push is a matrix G, and the search is a *semidefinite program*, an **SDP**. **Drag G.**
     """)
     problem = Problem(int(values["shape"]), 3, None, mixing_kind="pruned")
-    with figure:
+    with words:
         SHAPE.show()
+    with figure:
         geometry.show(problem, Settings(problem.k), "story geometry")
-        st.caption(
-            "Turn G all the way round: the ringed optimum "
-            f"{'jumps from corner to corner' if problem.p > 2 else 'slides along the rim'}. The "
-            "purple path is how the solver, FISTA, gets there: that is the next chapter."
-        )
+    look_for(
+        words,
+        "Turn G all the way round: the ringed optimum "
+        f"{'jumps from corner to corner' if problem.p > 2 else 'slides along the rim'}. The "
+        "purple path is how the solver, FISTA, gets there: that is the next chapter.",
+    )
 
     def outcome() -> Outcome:
         share = runs.share_on_atoms(problem)
@@ -141,8 +143,8 @@ def deflation(values: Values) -> None:
         HUNT.show()
     result, recovered = _solved(setup)
     with figure:
-        player.show(setup, result, "story deflation")
-        st.caption("Watch twins gather, or the letters come one at a time.")
+        player.show(setup, result, "story deflation", height=280)
+    look_for(words, "Watch twins gather, or the letters come one at a time.")
 
     words, figure = beat("""
         Random starts are wasteful: easy atoms turn up again and again, and shy ones may never.
@@ -154,10 +156,11 @@ def deflation(values: Values) -> None:
         evidence = (
             f"These {solves} solves recover {recovered} of the {k} letters, before refinement."
         )
-        chart(
-            deflation_map(found, result.step_one.to_data, setup.problem.mixing),
-            f"{evidence} Each mark is a solve, and a tall stack is one atom found many times.",
-        )
+        chart(deflation_map(found, result.step_one.to_data, setup.problem.mixing))
+    look_for(
+        words,
+        f"{evidence} Each mark is a solve, and a tall stack is one atom found many times.",
+    )
     with words:
         mathematics(r"""
             Adaptive deflation (Section 2.4.3) adds each atom found, $\hat d\hat d^\top$, to the

@@ -1,12 +1,11 @@
 """Chapters 4 and 5: the lift that makes room, and how the data gives away the subspace W."""
 
 import numpy as np
-import streamlit as st
 
 from explorer.figures import story as figures
 from explorer.figures.stages import spectrum
 from explorer.panels import wall
-from explorer.panels.story.frame import beat, mathematics, predict
+from explorer.panels.story.frame import beat, look_for, mathematics, predict
 from explorer.runs import planted
 from explorer.runs import story as runs
 from explorer.runs.sandbox import Arrow, Mixture
@@ -25,7 +24,7 @@ CONTROLS = (TURN, SENSORS, TILT, READINGS)
 
 
 def lift(values: Values) -> None:
-    _, figure = beat("""
+    words, figure = beat("""
         Three arrows in a plane are never linearly independent: there is no room. So make room.
         Replace each arrow d by the matrix d·dᵀ, called its **atom**.
 
@@ -34,22 +33,26 @@ def lift(values: Values) -> None:
     """)
     arrows = tuple(Arrow(degrees, 1, "") for degrees in (15, 70, values["turn"]))
     mixing = Mixture(arrows, 0).mixing
-    with figure:
+    with words:
         TURN.show()
-        chart(
-            figures.lifted(mixing),
-            f"The arrows span {np.linalg.matrix_rank(mixing)} dimensions, and their atoms span "
-            f"{np.linalg.matrix_rank(atom_vectors(mixing))}. Every possible atom is on the ring.",
-        )
+    with figure:
+        chart(figures.lifted(mixing))
+    look_for(
+        words,
+        f"The arrows span {np.linalg.matrix_rank(mixing)} dimensions, and their atoms span "
+        f"{np.linalg.matrix_rank(atom_vectors(mixing))}. Every possible atom is on the ring.",
+    )
 
-    _, figure = beat("""
+    words, figure = beat("""
         The same goes for any number of sensors. Let 25 sensors be the pixels of a 5×5 picture: a
         column d is then a picture too. The Lab hides 36 letters in those 25 pixels.
     """)
     with figure:
         letters = planted.LETTERS.problem
         wall.lift(letters.mixing, "story atoms", letters.grid)
-        st.caption("Each letter's atom is a 25×25 matrix: which pairs of pixels light up together.")
+    look_for(
+        words, "Each letter's atom is a 25×25 matrix: which pairs of pixels light up together."
+    )
 
     words, figure = beat("""
         The room grows with the square of the number of sensors. While there are fewer atoms than
@@ -87,7 +90,7 @@ def lift(values: Values) -> None:
 
 
 def finding(values: Values) -> None:
-    _, figure = beat("""
+    words, figure = beat("""
         We need W without knowing the atoms. The covariance is one matrix in it: the sum of the
         atoms, each weighted by its source's variance.
 
@@ -95,14 +98,16 @@ def finding(values: Values) -> None:
         independent, but their variances change. So the new covariance is another mix of the same
         atoms, and enough tilts span W.
     """)
-    with figure:
+    with words:
         TILT.show()
-        tilt = runs.tilted(values["tilt"])
-        chart(
-            figures.tilted(tilt),
-            "The ellipse is the tilted covariance. However you tilt, the two atoms explain it: "
-            f"here to {tilt.explained:.2%}.",
-        )
+    tilt = runs.tilted(values["tilt"])
+    with figure:
+        chart(figures.tilted(tilt))
+    look_for(
+        words,
+        "The ellipse is the tilted covariance. However you tilt, the two atoms explain it: "
+        f"here to {tilt.explained:.2%}.",
+    )
 
     words, figure = beat("""
         Back to the 36 letters in 25 pixels, where W has 36 of 325 dimensions.

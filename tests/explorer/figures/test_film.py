@@ -6,7 +6,8 @@ from PIL import Image
 
 from explorer.exports.film import film_gif
 from explorer.figures.scenes import tiles
-from explorer.figures.scenes.film import numbered_solves
+from explorer.figures.scenes.film import Film, numbered_solves
+from explorer.figures.scenes.reel import reel
 from explorer.panels.player import frames
 from explorer.panels.wall import look_of
 from explorer.runs import planted
@@ -50,6 +51,39 @@ def test_a_tile_shows_the_iterates_of_the_solve_that_it_opens():
         for step, B in enumerate(result.deflation.replay(solve, SMALL.settings).iterates[1:4], 1):
             top = result.step_one.to_data(np.linalg.eigh(B)[1][:, -1:])
             assert cosine_matrix(top, film[step].values[tile, :, None]) > 0.999
+
+
+def test_a_wedge_opens_as_far_as_its_guess_is_from_the_truth():
+    film = reel(frames(SMALL), SMALL.problem.mixing, look_of(SMALL.problem))
+    for frame in film["frames"]:
+        true, found = (film["faces"][frame["faces"]].astype(float).view(complex)).T
+        assert np.angle(found / true, deg=True) == pytest.approx(frame["degrees"], abs=1.5)
+
+
+def test_a_tile_can_be_any_picture_of_its_guess():
+    basis, asked = np.random.default_rng(0).normal(size=(6, 4, 5)), []
+    look = tiles.picture_look((4, 5), lambda d: asked.append(len(d)) or np.tensordot(d, basis, 1))
+    film = reel(frames(SMALL), SMALL.problem.mixing, look)
+    assert max(asked) < sum(len(frame.ids) for frame in frames(SMALL)) / 2
+    for frame, sent in zip(frames(SMALL), film["frames"], strict=True):
+        expected = tiles.levels(frame.directions @ basis.reshape(6, -1))
+        assert np.abs(film["faces"][sent["faces"]] - expected.astype(int)).max() <= 4
+    assert (
+        Image.open(io.BytesIO(film_gif(frames(SMALL)[:2], SMALL.problem.mixing, look))).n_frames > 1
+    )
+
+
+def test_with_no_truth_nothing_is_scored():
+    run = planted.run(SMALL)
+    film = Film(None, run.result, run.later).frames
+    assert {state for frame in film for state in frame.states} <= {tiles.PLAIN, tiles.HUNTING}
+    assert not any("°" in frame.line for frame in film)
+    assert np.diag(cosine_matrix(film[-1].directions.T, run.result.mixing)).min() > 0.9999
+
+
+def test_atoms_beyond_the_true_number_get_no_seat():
+    run = planted.run(SMALL)
+    assert len(Film(SMALL.problem.mixing[:, :4], run.result, run.later).frames[-1].ids) == 4
 
 
 def test_mu_and_the_deflation_change_the_film():

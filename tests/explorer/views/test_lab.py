@@ -8,6 +8,7 @@ from PIL import Image
 from explorer.cli.main import main
 from explorer.exports.gif import fista_gif
 from explorer.exports.scripts import lab_script
+from explorer.panels import wall
 from explorer.runs import planted
 from explorer.ui import lab_controls
 from explorer.ui.controls import Choice, Ladder, Whole
@@ -142,6 +143,25 @@ def test_a_link_over_the_limit_gives_a_command_that_works(open_page, tmp_path, m
 )
 def test_a_bad_run_says_why(open_page, link, reason):
     assert reason in open_page("lab", **link).info[0].value
+
+
+def test_too_few_samples_are_told_a_number_that_is_enough_and_not_lavish(open_page):
+    link = {"p": 10, "k": 16, "seed": 3}
+    said = open_page("lab", n=2000, **link).info[0].value
+    needed = int(re.search(r"needs about ([\d,]+) samples", said)[1].replace(",", ""))
+    enough, tenth = (Setup.of(n=n, **link) for n in (needed, needed // 10))
+    assert match(enough.problem.mixing, planted.solve(enough).mixing).recovered >= 14
+    assert match(tenth.problem.mixing, planted.solve(tenth).mixing).recovered < 14
+
+
+def test_the_wall_gives_fasticas_angles_and_its_limit(open_page):
+    problem = Setup.of(**SMALL).problem
+    matched = match(problem.mixing, planted.rival(problem))
+    row = wall.comparison(problem, planted.solve(Setup.of(**SMALL)))[2]
+    shown = [float(label.strip("°")) for label in row["labels"] if label]
+    assert shown == pytest.approx(matched.degrees[matched.order >= 0], abs=0.5)
+    assert row["note"] == f"{sum(angle <= 8.1 for angle in shown)} within 8°"
+    assert "5 sensors allow FastICA 5 at most" in texts(open_page("lab", **SMALL))
 
 
 def test_changing_mu_keeps_step_one():

@@ -28,7 +28,7 @@ def test_a_chapter_has_a_figure_its_mathematics_and_a_prediction(open_page, chap
     assert re.search(r"\(\d+\)|tag\{\d+\}|Section \d", app.expander[0].markdown[0].value)
     assert not app.success
     app.radio[-1].set_value(COMES_TRUE[chapter])
-    press(app, "Try it")
+    assert not [b for b in app.button if b.label == "Try it"][-1].click().run().exception
     assert "As you predicted" in app.success[0].value
 
 
@@ -45,3 +45,10 @@ def test_later_chapters_are_not_computed_until_they_are_reached(open_page, monke
     app = open_page("start")
     press(app, f"Next: {story.CHAPTERS['arms'].title}")
     assert "Forget time" in texts(app)
+
+
+def test_three_arrows_come_back_from_a_round_cloud(open_page):
+    app = open_page("start", chapter="third")
+    app.radio[0].set_value("All three, still")
+    press(app, "Try it")
+    assert "OverICA finds 3 of the 3" in app.success[0].value

@@ -1,0 +1,27 @@
+"""Hold a page's charts back until its first picture is on screen."""
+
+from time import perf_counter
+
+import streamlit as st
+
+from explorer.canvas import mount
+
+PAINTED = "first picture painted"
+
+
+def is_painted() -> bool:
+    """Call it after the first picture. If it says no, the page will run again when that is so.
+
+    A browser takes about as long to load Plotly as to load Streamlit, and draws nothing meanwhile.
+    """
+    # Without an address there is no browser to wait for.
+    painted = PAINTED in st.session_state or not st.context.url
+    # New on every run, so that the browser answers again if a click cut its answer short.
+    data = {"waiting": not painted and perf_counter()}
+    mount(
+        "first_picture",
+        "first-picture",
+        data,
+        painted=lambda _: st.session_state.update({PAINTED: True}),
+    )
+    return painted
