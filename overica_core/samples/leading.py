@@ -64,7 +64,7 @@ def _from_covariance(samples: Samples, moments: Moments, wanted: Wanted) -> Whit
 
 
 def _floor(samples: Samples, moments: Moments, loadings: Array, max_rank: int) -> Spectrum | None:
-    """Sources of equal strength are flat too. Where all could be kept, any sign of one counts."""
+    """Sources of equal strength are flat too. If all can be kept, any sign of one keeps them."""
     whole, p = samples.whitening, int(loadings.any(axis=1).sum())
     rank = p if whole.rank == moments.n_samples - 1 else whole.rank  # no cancellation can show
     n = min(moments.n_samples, _independent_rows(moments))
