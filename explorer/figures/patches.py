@@ -1,6 +1,7 @@
 """Components of image patches."""
 
 import base64
+from collections.abc import Mapping
 
 import numpy as np
 import plotly.graph_objects as go
@@ -75,6 +76,24 @@ def positions(features: Features, chosen: int) -> go.Figure:
     figure = _dots(features.x + 1, features.y + 1, chosen)
     theme.label(figure, "column of the patch", "row")
     return figure.update_yaxes(autorange="reversed", scaleanchor="x")
+
+
+def coding_errors(errors: Mapping[str, Array], counts: Mapping[str, int], marked: int) -> go.Figure:
+    """Each set's error, from one component a patch on. The first set is the one in question."""
+    figure = go.Figure()
+    for i, (name, each) in enumerate(errors.items()):
+        figure.add_scatter(
+            x=np.arange(1, len(each)),
+            y=each[1:],
+            name=f"{name}: {counts[name]}",
+            line={"color": theme.SERIES[i], "width": 2 if i else 4},
+            marker={"symbol": theme.SYMBOLS[i], "size": 7},
+            hovertemplate="%{y:.2f}",
+        )
+    theme.reference_line(figure, marked, "")
+    theme.label(figure, "components a patch", "error, in grey levels")
+    figure.update_xaxes(dtick=1).update_yaxes(rangemode="tozero")
+    return theme.finish(figure, 320).update_layout(hovermode="x unified")
 
 
 def photograph(grey: Array) -> go.Figure:

@@ -6,6 +6,10 @@ from dataclasses import dataclass
 import streamlit as st
 
 from explorer import stored
+from explorer.figures.scenes.film import Film
+from explorer.figures.scenes.reel import reel
+from explorer.figures.scenes.tiles import Scene
+from explorer.panels.patch_wall import patch_look
 from explorer.runs import images
 from explorer.ui.controls import Choice, Ladder, Whole
 from explorer.ui.lab_controls import DEFLATION, MU
@@ -64,6 +68,7 @@ class ImageFit:
     fastica: Array
     origin: str
     notes: Sequence[str] = ()  # on how the files were read
+    film: Scene | None = None  # of a live fit
 
 
 def settle(values: Values) -> None:
@@ -96,7 +101,11 @@ def sidebar(values: Values) -> bool:
         else "Fit"
     )
     asked = st.button(
-        label, type="primary", width="stretch", disabled=source == "upload" and not files
+        label,
+        help="Find the components anew, and watch them form.",
+        type="primary",
+        width="stretch",
+        disabled=source == "upload" and not files,
     )
     if "image fit" in st.session_state:
         st.button(
@@ -139,7 +148,9 @@ def _fit(values: Values) -> ImageFit:
             st.session_state["arrays"] = {identity: doubt.choices}
             st.rerun()
     settings = patch_settings(values["components"], values["mu"], values["deflation"])
+    films: list[Film] = []
     with progress_bar() as progress:
-        saved, seconds = images.fit_patches(patches, size, settings, progress)
+        saved, seconds = images.fit_patches(patches, size, settings, progress, films.append)
     origin = f"Fitted live in {seconds:.0f} s after the moments ({SOURCE.options[source]})"
-    return ImageFit(saved, patches.fastica, origin, patches.notes)
+    film = reel(films[0].frames, None, patch_look(saved.model.mixing))
+    return ImageFit(saved, patches.fastica, origin, patches.notes, film)

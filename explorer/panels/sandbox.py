@@ -1,6 +1,6 @@
 """A cloud with arrows to drag, and the directions that each method finds in it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import isfinite
 from typing import Any
@@ -56,10 +56,13 @@ def show(
     seed: int = 0,
     methods: Sequence[str] = METHODS,
     editable: bool = True,
+    sensors: tuple[str, str] = ("sensor 1", "sensor 2"),
+    said: Callable[[str, Found], str] | None = None,
 ) -> dict[str, Found] | None:
     """Draw the arrows held under the control's key. Returns what was found, or None before that.
 
     The cloud must not wait for the fit, so it is sent first. Call `finish` at the page's end.
+    `said` words a method's answer, in place of its score.
     """
     state, key = st.session_state, f"cloud {control.key}"
     mixture = Mixture(state[control.key], n, seed)
@@ -74,6 +77,12 @@ def show(
         except (ValueError, TypeError, KeyError, AttributeError, OverflowError):
             st.toast("That change could not be read, so the arrows stay as they were.")
 
+    def answer(name: str) -> dict[str, Any]:
+        if not found:
+            return {}
+        words = said(name, found[name]) if said and not found[name].silence else None
+        return _drawn(found[name]) | {"said": words}
+
     sources = mixture.sources()
     data = {
         "arrows": [vars(arrow) for arrow in mixture.arrows],
@@ -83,7 +92,8 @@ def show(
         "histograms": [np.histogram(source, EDGES)[0].tolist() for source in sources.T],
         "limits": {"fewest": FEWEST, "most": MOST, "shortest": SHORTEST, "longest": LONGEST},
         "distributions": list(DRAWS) if editable else None,
-        "methods": [{"name": name} | (_drawn(found[name]) if found else {}) for name in methods],
+        "methods": [{"name": name} | answer(name) for name in methods],
+        "sensors": sensors,
     }
     mount("sandbox/sandbox", key, data, edited=edited)
     return found  # type: ignore[no-any-return]

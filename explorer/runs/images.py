@@ -1,9 +1,11 @@
 """The Images page's live fits, within the limits of a page."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from explorer.figures.scenes.film import Film
 from overica_core import pipeline
+from overica_core.algorithm_1 import run_step_one
 from overica_core.baselines.standard import fastica
 from overica_core.common import Array, Progress
 from overica_core.common.threads import single_threaded
@@ -51,8 +53,16 @@ def measure_patches(
 
 
 def fit_patches(
-    patches: Patches, size: int, settings: Settings, progress: Progress
+    patches: Patches,
+    size: int,
+    settings: Settings,
+    progress: Progress,
+    filmed: Callable[[Film], None] | None = None,
 ) -> tuple[SavedModel, float]:
-    """The model, and the seconds that it took."""
-    result = pipeline.fit(patches.moments, settings, progress)
+    """The model, and the seconds that it took. `filmed` is handed the film of the run."""
+    later: list[tuple[str, Array]] = []
+    step_one = run_step_one(patches.moments, settings, progress)
+    result = pipeline.run_step_two(step_one, settings, progress, lambda *seen: later.append(seen))
+    if filmed:
+        filmed(Film(None, result, later))
     return SavedModel.of(result, patch=size), result.seconds

@@ -1,4 +1,4 @@
-"""The Sandbox's mixture of two sensors, and what three methods make of it."""
+"""The Sandbox's mixture of two sensors, and what each method make of it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -87,7 +87,11 @@ def compare(mixture: Mixture, progress: Progress = silent) -> dict[str, Found]:
         ours = scored(result.mixing, result.uncertainty)
         if result.step_one.looks_gaussian:
             ours = nothing("The cloud cannot be told from Gaussian, and any arrows could make it.")
+    # Least squares of sensor 2 on sensor 1, which hopes to find the first arrow's slope.
+    line = np.cov(X.T)[:, :1]
+    first = match(line, mixture.mixing[:, :1])
     return {
+        "Regression": Found(line, first.degrees, first.is_recovered),
         "PCA": scored(np.linalg.eigh(np.cov(X.T))[1]),
         "FastICA": scored(fastica(X, 2, mixture.seed)),
         "OverICA": ours,

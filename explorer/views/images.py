@@ -1,10 +1,10 @@
-"""What are natural images made of?"""
+"""What are natural images made of, and what are more components than pixels good for?"""
 
 import numpy as np
 import streamlit as st
 
 from explorer.figures import patches as figures
-from explorer.panels import first_picture, image_fit
+from explorer.panels import coding, first_picture, image_fit, player
 from explorer.panels.patch_wall import patch_wall
 from explorer.ui.controls import Choice, Whole, labelled
 from explorer.ui.links import bind
@@ -41,7 +41,7 @@ PHOTOGRAPH = Choice(
     widget="segmented_control",
 )
 
-values = bind((*image_fit.CONTROLS, ORDER, CHOSEN, PHOTOGRAPH), image_fit.settle)
+values = bind((*image_fit.CONTROLS, ORDER, CHOSEN, PHOTOGRAPH, coding.SCENE), image_fit.settle)
 with st.sidebar:
     refit = image_fit.sidebar(values)
 with st.container():
@@ -54,15 +54,22 @@ features = measure_features(model.mixing)
 st.title(f"{k} components of {size}×{size} patches", anchor=False)
 st.markdown(
     f"Cut pictures into patches of {size**2} pixels, and ask which independent ingredients they "
-    f"are sums of. These are the {k} that OverICA finds."
+    f"are sums of. These are the {k} "
+    "that OverICA finds. [What are they good for?](#why-overcomplete)"
 )
 st.caption(
     f"{fit.origin}: {settings['n_samples']:,} patches, μ = {settings['mu']:g}, "
     f"{settings['deflation']} deflation. "
     f"The closest two components have |cos| = {coherence(model.mixing):.2f}."
 )
-if fit.notes:
-    st.caption(plain(" ".join(fit.notes)))
+with st.container():
+    if fit.notes:
+        st.caption(plain(" ".join(fit.notes)))
+    if fit.film:
+        player.play(fit.film, "patch-film")
+        st.caption(
+            "Every frame is an iterate of this fit. Nobody knows the truth, so none is scored."
+        )
 with st.container(horizontal=True, vertical_alignment="bottom"):
     order = features.order(ORDER.show())
     index = CHOSEN.show(max_value=k, width=140) - 1
@@ -94,6 +101,8 @@ with detail:
         f"Stripes at {features.orientation[index]:.0f}°, {features.frequency[index]:.2f} cycles a "
         "pixel.",
     )
+
+coding.show(model.mixing, fit.fastica)
 
 st.subheader(f"What component {index + 1} responds to", anchor=False)
 photographs = remember(

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from explorer.panels import sandbox
-from explorer.ui.controls import Ladder
+from explorer.panels import hidden_cause, sandbox
+from explorer.teaching import hidden_cause as story
+from explorer.ui.controls import Choice, Ladder
 from explorer.ui.lab_controls import SEED
 from explorer.ui.links import bind
 
@@ -18,17 +19,42 @@ SAMPLES = Ladder(
     rungs=(100, 300, 1000, 3000, 10_000, 30_000, 100_000),
 )
 
-values = bind((ARROWS, SAMPLES, SEED))
-arrows = values["arrows"]
+PRESETS = {
+    "none": {"arrows": ARROWS.default, "samples": SAMPLES.default},
+    story.NAME: {"arrows": story.ARROWS, "samples": story.SAMPLES},
+}
+PRESET = Choice(
+    "preset",
+    "Preset",
+    "none",
+    options={"none": "Three signals", story.NAME: story.TITLE},
+    widget="segmented_control",
+)
+
+
+def start_again() -> None:
+    st.session_state.update(PRESETS[st.session_state["preset"]])
+
+
+values = bind(
+    (ARROWS, SAMPLES, SEED, PRESET), presets=PRESETS.get(st.query_params.get("preset", ""))
+)
+arrows, causal = values["arrows"], values["preset"] == story.NAME
 k = len(arrows)
-title = st.empty()
+with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+    title = st.container(width="content").empty()
+    PRESET.show(label_visibility="collapsed", on_change=start_again)
 st.markdown(
-    "Two sensors hear a few hidden signals at once. Each dot is one reading of both, and each "
+    story.SETTING
+    if causal
+    else "Two sensors hear a few hidden signals at once. Each dot is one reading of both, and each "
     "arrow is how one signal reaches them. **Drag an arrow.** The methods get only the dots."
 )
-found = sandbox.show(ARROWS, values["samples"], values["seed"])
+found = (hidden_cause.cloud if causal else sandbox.show)(ARROWS, values["samples"], values["seed"])
 ours = found["OverICA"] if found else None
-if ours is None:
+if causal:
+    title.title(f"{story.TITLE}: {k} sources in 2 sensors", anchor=False)
+elif ours is None:
     title.title(f"{k} sources in 2 sensors", anchor=False)
 elif ours.silence:
     title.title("No arms, so no answer", anchor=False)
@@ -52,11 +78,14 @@ with st.container(horizontal=True, vertical_alignment="center"):
         kwargs={"seed": (values["seed"] + 1) % (SEED.high + 1)},
         help="The same arrows, drawn again. The truth should be in its wedge 9 times in 10.",
     )
-    st.button("Start again", on_click=st.session_state.update, kwargs={"arrows": ARROWS.default})
+    st.button("Start again", on_click=start_again)
 
 gaussians = sum(arrow.distribution == "gaussian" for arrow in arrows)
 with st.container():
-    if ours and ours.silence:
+    if causal:
+        hidden_cause.reading(ARROWS, found)
+        st.markdown(story.WHY_NOT_WHICH)
+    elif ours and ours.silence:
         st.info(f"{ours.silence} Whatever PCA and FastICA still draw says nothing of the sources.")
     elif gaussians > 1:
         st.info(f"{gaussians} sources are Gaussian. Their sum is an ellipse that hides its arrows.")

@@ -90,7 +90,7 @@ function paintArrows(context, size, arrows, colours, small) {
   }
 }
 
-function paintAxes(context, size, colours) {
+function paintAxes(context, size, colours, [across, up]) {
   context.strokeStyle = colours.neutral;
   context.lineWidth = 1;
   context.globalAlpha = 0.35;
@@ -99,14 +99,15 @@ function paintAxes(context, size, colours) {
   context.fillStyle = colours.text;
   context.font = `14px ${colours.font}`;
   context.textAlign = "right";
-  context.fillText("sensor 1 →", size - 8, size / 2 + 18);
-  context.fillText("sensor 2 ↑", size / 2 - 6, 20);
+  context.fillText(`${across} →`, size - 8, size / 2 + 18);
+  context.fillText(`${up} ↑`, size / 2 - 6, 20);
   context.globalAlpha = 1;
 }
 
-export function paint(canvas, size, { points, arrows, lines = [], colours, small = false }) {
+export function paint(canvas, size, scene) {
+  const { points, arrows, lines = [], colours, sensors, small = false } = scene;
   const context = surface(canvas, size, size);
-  if (!small) paintAxes(context, size, colours);
+  if (!small) paintAxes(context, size, colours, sensors);
   paintLines(context, size, lines, colours, small);
   paintDots(context, size, points, colours, small);
   paintArrows(context, size, arrows, colours, small);

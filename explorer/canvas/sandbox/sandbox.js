@@ -9,7 +9,8 @@ const GRASP = 30; // pixels from a tip within which a finger holds it
 const KEY_PAUSE = 300; // ms without a key that count as letting go
 const KEYS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
-function verdict({ lines }, k) {
+function verdict({ lines, said }, k) {
+  if (said) return said;
   if (!lines) return "…";
   if (!lines.length) return "no answer";
   const mean = lines.reduce((sum, line) => sum + line.error, 0) / lines.length;
@@ -108,17 +109,19 @@ export default function create(root, send) {
     if (!moving) arrows = data.arrows;
     while (handles.children.length > arrows.length) handles.lastChild.remove();
     while (handles.children.length < arrows.length) handles.append(handle(handles.children.length));
-    if (!methods.children.length) methods.append(...data.methods.map(card));
-    overlaid ??= data.methods.at(-1).name;
+    const names = data.methods.map(({ name }) => name);
+    if (methods.dataset.names !== `${names}`) methods.replaceChildren(...data.methods.map(card));
+    methods.dataset.names = names;
+    if (!names.includes(overlaid)) overlaid = names.at(-1);
     list.node.hidden = !data.distributions;
     if (data.distributions) list.update(data);
     const drawn = data.sources.shape[0];
     key.textContent =
       "Solid green lines are within 8° of an arrow, and dashed orange ones miss. " +
-      (data.methods.some(({ name }) => name === "OverICA")
+      (names.includes("OverICA")
         ? "The wedge around an OverICA line is its doubt, and should hold the truth 9 times in 10. "
         : "") +
-      (drawn < data.n ? `${drawn.toLocaleString("en")} of the samples are drawn.` : "");
+      (drawn < data.n ? `Only ${drawn.toLocaleString("en")} of the samples are drawn.` : "");
   }
 
   function draw() {
@@ -134,7 +137,8 @@ export default function create(root, send) {
     const fresh = !moving && data.edit === edit;
     const scene = { points: mix(data.sources, arrows), arrows, colours: palette(root) };
     const answers = data.methods.map((method) => (fresh ? method : { name: method.name }));
-    paint(canvas, size, { ...scene, lines: answers.find(({ name }) => name === overlaid).lines });
+    const { lines } = answers.find(({ name }) => name === overlaid);
+    paint(canvas, size, { ...scene, lines, sensors: data.sensors });
     arrows.forEach((arrow, i) => {
       const { x, y } = tipOf(arrow, size);
       const node = handles.children[i];

@@ -1,4 +1,5 @@
 import io
+import json
 import re
 
 import numpy as np
@@ -12,9 +13,14 @@ def test_images_opens_on_the_stored_result_and_refits_it_offline(open_page):
     app = open_page("images", components=4)
     assert app.title[0].value == "150 components of 7×7 patches"
     assert "Stored result" in texts(app)
+    assert "The gain is small" in texts(app)
     press(app, "Fit")
     assert app.title[0].value == "4 components of 7×7 patches"
     assert re.search("Fitted live.*6,760,000 patches", texts(app))
+    film = json.loads(app.get("bidi_component")[0].proto.bytes)
+    assert (film["truth"], film["look"]["rows"], film["frames"][0]["stage"]) == (None, 7, "FISTA")
+    assert film["frames"][-1]["ids"]["shape"] == [4]
+    assert "There is no gain here" in texts(app)
 
 
 def test_images_fits_photographs_and_uploads(open_page):
