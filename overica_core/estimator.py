@@ -1,6 +1,5 @@
 """The pipeline as a scikit-learn transformer."""
 
-import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields, replace
@@ -12,19 +11,18 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from overica_core import algorithm_1, pipeline
+from overica_core import algorithm_1, applying, inputs, pipeline
+from overica_core.applying import Series
 from overica_core.common import Array, Progress, silent
 from overica_core.errors import InputError, OverICAWarning
-from overica_core.inference.sources import (
-    METHODS,
-    estimate_sources,
-    linear_unmixing,
-    remove_components,
-)
+from overica_core.experiments import held_out
+from overica_core.inference.sources import METHODS, linear_unmixing
 from overica_core.inference.stability import stability
 from overica_core.io.atomic import write_atomically
 from overica_core.io.files import File
 from overica_core.io.models import SavedModel, load_model, model_bytes
+from overica_core.io.runs import Run, doubts, has_names, rows_to_fit, saved_fit
+from overica_core.io.tables.results import lined_up
 from overica_core.samples.cumulants import Cumulants
 from overica_core.samples.rows import Rows, check_finite, is_sparse
 from overica_core.settings import (
@@ -78,6 +76,9 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     n_components_ : int
     components_ : ndarray of shape (k, p)
         The linear estimate of the sources is (X − mean_) @ components_.T.
+    explained_variance_ratio_ : ndarray of shape (k,)
+        Each source's share of the variance of X. With k > p it is the true source's share: its
+        estimate, and so what `remove` takes out, holds less. None in some models of format 1 or 2.
     stage_ : str
         The stage that gave the answer.
     uncertainty_ : ndarray of shape (k,)
@@ -132,8 +133,10 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         """Fit to X, of shape (n_samples, n_features).
 
         X may be memory-mapped, SciPy-sparse, or a source of chunks of rows that can be read several
-        times: a function that returns an iterable of them, or such an iterable object. `progress`
-        is called with each stage's name and finished share; an exception from it stops the fit.
+        times: a function that returns an iterable of them, or such an iterable object. Of an MNE
+        Raw or Epochs, the data channels are fitted outside the bad stretches. A list of runs is
+        fitted as one, each about its own mean, with channels matched by name. `progress` is called
+        with each stage's name and finished share; an exception from it stops the fit.
         """
         before = dict(vars(self))
         try:
@@ -149,13 +152,18 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         names = {field.name for field in fields(Settings)}
         shared = {name: value for name, value in self.get_params().items() if name in names}
         settings = Settings(**shared, seed=seed_from(self.random_state))
-        result = pipeline.fit(self._rows(X), settings, progress)
+        runs = inputs.runs_in(X) if inputs.has_runs(X) else []
+        result = pipeline.fit(rows_to_fit(runs) if runs else self._rows(X), settings, progress)
         for note in result.notes:
             warnings.warn(note, OverICAWarning, stacklevel=3)
         scores = stability(result, self.n_resamples, progress) if self.n_resamples else None
-        channels = list(getattr(self, "feature_names_in_", []))
-        details = {"sources": self.sources, "n_resamples": self.n_resamples}
-        self._adopt(SavedModel.of(result, channels, scores, **details))
+        details: dict[str, Any] = {"sources": self.sources, "n_resamples": self.n_resamples}
+        if runs:
+            self._adopt(saved_fit(result, runs, scores, **details))
+            self._name_features()
+        else:
+            channels = list(getattr(self, "feature_names_in_", []))
+            self._adopt(SavedModel.of(result, channels, scores, **details))
 
         subspace, deflation = result.step_one.subspace, result.deflation
         self.spectrum_, self.noise_floor_ = subspace.spectrum, subspace.noise_floor
@@ -165,19 +173,44 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         )
         self._solves = deflation, settings
 
-    def transform(self, X: Any) -> Array:
-        """The k sources, (n_samples, k), in X's units."""
-        check_is_fitted(self)
-        X = self._array(X, reset=False)
-        check_finite(X)
-        return estimate_sources(self._saved.model, X, self.sources)
+    def transform(self, X: Any) -> Any:
+        """The k sources, (n_samples, k), in X's units. A list of runs gives a list.
 
-    def remove(self, X: Any, components: Iterable[int]) -> Array:
-        """X without these components, counted from 0. All else in X stays as it is."""
+        A recording has a row for each of its samples, with epochs end to end.
+        """
         check_is_fitted(self)
-        X = self._array(X, reset=False)
-        check_finite(X)
-        return remove_components(self._saved.model, X, components, self.sources)
+        if not inputs.has_runs(X):
+            return applying.sources_of(self._saved, Series(self._checked(X)), self.sources)
+        found = [
+            lined_up(run.table, applying.sources_of(self._saved, run.filtered, self.sources))
+            for run in self._runs(X)
+        ]
+        return found[0] if inputs.is_run(X) else found
+
+    def remove(self, X: Any, components: Iterable[int]) -> Any:
+        """A copy of X without these components, counted from 0. All else in X stays as it is.
+
+        An MNE object gives one of its own type, and a list of runs a list.
+        """
+        check_is_fitted(self)
+        chosen = list(components) if isinstance(components, Iterable) else components
+        if not inputs.has_runs(X):
+            return applying.without(self._saved, Series(self._checked(X)), chosen, self.sources)
+        cleaned = [
+            inputs.like(one, run, applying.without(self._saved, run.recorded, chosen, self.sources))
+            for one, run in zip([X] if inputs.is_run(X) else X, self._runs(X), strict=True)
+        ]
+        return cleaned[0] if inputs.is_run(X) else cleaned
+
+    def score(self, X: Any, y: None = None) -> float:
+        """How well `mixing_` explains held-out rows: minus their error, so higher is better.
+
+        Compare models on the same rows. Each component must earn its place, so the score peaks at
+        the number of sources that those rows can show.
+        """
+        check_is_fitted(self)
+        rows = rows_to_fit(self._runs(X)) if inputs.has_runs(X) else self._checked(X)
+        return held_out.score(self.mixing_, rows)
 
     def inverse_transform(self, X: Any) -> Array:
         """Mix sources (n_samples, k) back into (n_samples, n_features)."""
@@ -212,9 +245,7 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         estimator = cls(**{name: saved.settings[name] for name in known})
         estimator.random_state = saved.settings.get("seed")
         estimator._adopt(saved)
-        # A file without a header has only the names that the reader made up.
-        if not all(re.fullmatch(r"(column|channel) \d+", name) for name in saved.channels):
-            estimator.feature_names_in_ = np.array(saved.channels, dtype=object)
+        estimator._name_features()
         return estimator
 
     def __sklearn_tags__(self) -> Any:
@@ -227,12 +258,13 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        if "_saved" in state and "components_" not in state:  # pickled by an earlier release
+        if "_saved" in state and "explained_variance_ratio_" not in state:  # an earlier release's
             self._derive(self._saved)
 
     def _derive(self, saved: SavedModel) -> None:
         self.components_, self.stage_ = linear_unmixing(saved.model), saved.stage
         self.uncertainty_, self.misfit_ = saved.uncertainty, saved.misfit
+        self.explained_variance_ratio_ = saved.shares
 
     def _adopt(self, saved: SavedModel) -> None:
         self._saved = saved
@@ -241,6 +273,22 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         self._derive(saved)
         self.n_features_in_, self.n_components_ = self.mixing_.shape
         self._n_features_out = self.n_components_
+
+    def _name_features(self) -> None:
+        self.__dict__.pop("feature_names_in_", None)
+        if has_names(self._saved.channels):
+            self.feature_names_in_ = np.array(self._saved.channels, dtype=object)
+
+    def _runs(self, X: Any) -> list[Run]:
+        runs = inputs.runs_in(X, self._saved)
+        for run in runs:
+            for note in doubts(run.table, run.name):
+                warnings.warn(note, OverICAWarning, stacklevel=3)
+        return runs
+
+    def _checked(self, X: Any) -> Array:
+        check_finite(array := self._array(X, reset=False))
+        return array
 
     def _rows(self, X: Any) -> algorithm_1.Data:
         if isinstance(X, Cumulants):  # a planted problem's population case
@@ -258,6 +306,7 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         return source
 
     def _array(self, X: Any, reset: bool) -> Array:
+        inputs.check_axes(X)
         if np.ma.is_masked(X):
             X = X.astype(float).filled(np.nan)  # a masked cell is reported, not read
         checked: Array = validate_data(

@@ -48,8 +48,11 @@ explorer.runs         explorer.runs.planted               solve destinations
 .io.layout            .io.tables.text.layout
 .io.numbers           .io.options                         DECIMALS
 .io.numbers           .io.tables.text.numbers
+.io.recordings.eeg    .io.options                         HEADERS
+.io.recordings.eeg    .io.recordings.channels             NOT_SIGNALS TRIGGER
 .io.spreadsheets      .io.tables.spreadsheets
 .io.tables            .io.tables.table                    Table read_grid select numeric_names
+.io.tables.formats    .io.grouping                        files_behind
 .joint_fit            .refinement.joint_fit
 .metrics              .common.matching                    RECOVERED_COSINE Match
 .metrics              .planted.metrics

@@ -87,7 +87,12 @@ export default function create(root, send) {
       "div",
       { class: "card" },
       element("button", look, name, element("canvas")),
-      element("label", {}, element("input", tick), "leave out"),
+      element(
+        "div",
+        { class: "foot" },
+        element("label", {}, element("input", tick), "leave out"),
+        element("span", { class: "share", title: "Its share of the variance" }),
+      ),
     );
   }
 
@@ -105,16 +110,17 @@ export default function create(root, send) {
     if (data.choice >= choice) [inspected, removed] = [data.inspect, data.remove];
     while (cards.children.length > data.cards.length) cards.lastChild.remove();
     while (cards.children.length < data.cards.length) cards.append(card(cards.children.length + 1));
-    data.cards.forEach(({ degrees, label }, i) => {
+    data.cards.forEach(({ degrees, label, share }, i) => {
       const [, remark, sureness] = cards.children[i].querySelector(".name").children;
       remark.textContent = label;
+      cards.children[i].querySelector(".share").textContent = share;
       sureness.textContent = doubt(degrees);
     });
     const where =
       data.weights.shape.length === 3
         ? "where it shows on the scalp"
         : "its weight in each channel";
-    advice.textContent = `A component is one independent signal in your channels: ${where}, above its largest event. Click one to look closer.`;
+    advice.textContent = `A component is one independent signal in your channels: ${where}, above its largest event and its share of the variance. Click one to look closer.`;
     mark();
   }
 

@@ -13,6 +13,7 @@ from overica_core import InputError
 COMMANDS = {
     "explore": ("explore", "open the explorer in a browser"),
     "fit": ("fit", "find the sources of a table or a recording"),
+    "apply": ("apply", "use a saved model on another recording"),
     "images": ("images", "find the components of image patches"),
     "separate": ("separate", "separate mixed sounds"),
     "experiment": ("studies", "test a claim of the paper, or compare with other methods"),

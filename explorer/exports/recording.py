@@ -10,25 +10,28 @@ def table_script(
     fitting: dict[str, Any],
     filtering: tuple[float, float] | None = None,
     removed: Sequence[int] = (),
+    shown: int = 0,
+    saved: tuple[str, str] | None = None,
 ) -> str:
-    """`filtering` is a sampling rate and a cutoff. `removed` counts components from 0."""
-    imports, values, cleaning = "", "table.values", ""
+    """`filtering` is a sampling rate and a cutoff. `removed` and the run `shown` count from 0.
+
+    `saved` is a model's file and how to estimate its sources, in place of a fit.
+    """
     if filtering:
-        imports = "from overica_core.io.recordings.filters import highpass\n"
-        values = f"highpass(table.values, rate={filtering[0]!r}, cutoff={filtering[1]!r})"
-    if removed:
-        cleaning = (
-            "offset = table.values.mean(axis=0) - model.mean_  # each channel keeps its level\n"
-            f"cleaned = model.remove(table.values - offset, {list(removed)!r}) + offset\n"
-        )
+        reading = reading | {"rate": filtering[0], "highpass": filtering[1]}
+    model = f"OverICA(**{fitting!r}).fit(runs)"
+    if saved:
+        model = f"OverICA.load({saved[0]!r}).set_params(sources={saved[1]!r})"
+    cleaning = f"cleaned = model.remove(run, {list(removed)!r})\n" if removed else ""
     return f'''"""Repeats a fit of the OverICA Explorer. Run it in the data's folder."""
 
 from overica_core import OverICA
-{imports}from overica_core.io.tables import read_table
+from overica_core.io.runs import read_runs
 
-table = read_table({paths!r}, **{reading!r})
-values = {values}
-model = OverICA(**{fitting!r}).fit(values)
-sources = model.transform(values)
+runs = read_runs({paths!r}, **{reading!r})
+model = {model}
+run = runs[{shown}]
+table = run.table
+sources = model.transform(run)
 {cleaning}print(model.mixing_)
 '''

@@ -22,6 +22,24 @@ def time_axis(first: int, rate: float | None) -> tuple[dict[str, float], str]:
     return ({"x0": first / rate, "dx": 1 / rate}, "seconds") if rate else ({"x0": first + 1}, "row")
 
 
+def shade_bad(figure: go.Figure, stretches: Array, rate: float | None) -> go.Figure:
+    """Grey behind these stretches of rows, in the figure's first panel."""
+    for start, stop in stretches / (rate or 1):
+        figure.add_shape(
+            type="rect",
+            x0=start,
+            x1=stop,
+            y0=0,
+            y1=1,
+            yref="y domain",
+            fillcolor=theme.NEUTRAL,
+            opacity=0.2,
+            line_width=0,
+            layer="below",
+        )
+    return figure
+
+
 def component_detail(
     course: Array,
     first: int,

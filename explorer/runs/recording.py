@@ -1,15 +1,15 @@
-"""A user's table as it is fitted, and what is shown of each component."""
+"""What is shown of each component of a user's recording."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from overica_core import applying
 from overica_core.common import Array
-from overica_core.inference.sources import estimate_sources
+from overica_core.io.models import SavedModel
 from overica_core.io.recordings.artefacts import find_blinks
 from overica_core.io.recordings.electrodes import scalp_map
-from overica_core.io.tables.table import Table
-from overica_core.model import Model
+from overica_core.io.runs import Run
 
 SURVEYED_VALUES = 2**22  # rows times components: bounds the memory and time of a survey
 SEGMENT = 512  # rows in each piece of Welch's spectrum
@@ -21,25 +21,32 @@ class Survey:
     """The sources over the recording's first rows, which for most recordings is all of them."""
 
     sources: Array  # (rows, k), in standard deviations
+    good: Array  # a mask of the rows outside bad stretches, which alone count for the rest
     spreads: Array  # (k,): those deviations, in the data's units
     peaks: Array  # (k,): the row of each one's largest event
     maps: Array | None  # (k, size, size) on the scalp, NaN outside it; None without electrodes
     blinks: list[int]  # the components that look like them
 
 
-def survey(model: Model, table: Table, method: str) -> Survey:
-    k = model.mixing.shape[1]
-    if len(table.values) * k > SURVEYED_VALUES:
-        table = replace(table, values=table.values[: SURVEYED_VALUES // k], origin=None)
-    sources = estimate_sources(model, table.values, method)
-    spread = sources.std(axis=0)
+def survey(saved: SavedModel, run: Run, method: str) -> Survey:
+    table, mixing = run.table, saved.model.mixing
+    count = int(table.good_rows.argmax()) + SURVEYED_VALUES // mixing.shape[1]
+    sources = applying.sources_of(saved, run.filtered.window(0, count), method)
+    good = table.good_rows[:count]
+    spread = sources[good].std(axis=0)
     spread[spread == 0] = 1
-    sources = (sources - sources.mean(axis=0)) / spread
+    sources = (sources - sources[good].mean(axis=0)) / spread
     maps = None
     if table.positions is not None:
-        maps = np.array([scalp_map(table.positions, d, MAP_PIXELS) for d in model.mixing.T])
-    peaks, blinks = np.abs(sources).argmax(axis=0), find_blinks(table, sources)
-    return Survey(sources.astype(np.float32), spread, peaks, maps, [b.component for b in blinks])
+        maps = np.array([scalp_map(table.positions, d, MAP_PIXELS) for d in mixing.T])
+    peaks = np.flatnonzero(good)[np.abs(sources[good]).argmax(axis=0)]
+    blinks = [like.component for like in find_blinks(table, sources)]
+    return Survey(sources.astype(np.float32), good, spread, peaks, maps, blinks)
+
+
+def stretches(mask: Array) -> Array:
+    """(count, 2): the first row of each stretch in the mask, and the row after its last."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def power_spectrum(source: Array, rate: float | None) -> tuple[Array, Array]:

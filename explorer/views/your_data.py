@@ -2,34 +2,30 @@
 
 import streamlit as st
 
-from explorer.panels.recording import components, controls, downloads, trust, tuning
+from explorer.panels.recording import components, controls, downloads, reading, trust, tuning
 from explorer.panels.recording.fit import Recording, fit
 from explorer.panels.table_input import choose_table
 from explorer.ui.links import bind
 from explorer.ui.page import plain
 from overica_core.inference.stability import STABLE
-
-PREVIEW_ROWS = 100
+from overica_core.io.runs import doubts
 
 values = bind(controls.CONTROLS)
 title = st.empty()
 title.title("Your data", anchor=False)
 chosen = choose_table()
 with st.sidebar:
-    recording = Recording(chosen, *controls.show(chosen.table, chosen.key, values))
-
-table = recording.raw
-n, p = table.values.shape
-origin = (
-    "An example, until you upload your own" if recording.is_example else plain(chosen.file.name)
-)
-filtered = f", high-passed at {recording.cutoff:g} Hz" if recording.cutoff else ""
-st.caption(f"{origin}: {n:,} rows of {p} channels{filtered}. {plain(' '.join(table.notes))}")
-notes = st.container()
-part = controls.PART.show(label_visibility="collapsed")
+    rate, cutoff = controls.show(chosen, values)
+caption, notes = st.empty(), st.container()
+with st.container(horizontal=True, vertical_alignment="center"):
+    part = controls.PART.show(label_visibility="collapsed")
+    recording = Recording(chosen, rate, cutoff, controls.run_in_view(chosen))
+caption.caption(plain(reading.summary(recording)))
+table = recording.run.table
 waiting, body = st.empty(), st.container()
 if part == "table":  # it needs no fit, so it can show why one failed
-    body.dataframe(dict(zip(table.names, table.values[:PREVIEW_ROWS].T, strict=True)))
+    with body:
+        reading.show(recording)
 
 
 def meanwhile() -> None:
@@ -41,9 +37,9 @@ fitted = fit(recording, values, meanwhile)
 waiting.empty()
 scores = trust.known_stability(fitted, values["resamples"])
 stable = "" if scores is None else f", {(scores >= STABLE).sum()} stable"
-k = fitted.result.k
-title.title(f"{k} component{'s' * (k > 1)} in {p} channels{stable}", anchor=False)
-for note in fitted.result.notes:
+found = f"{fitted.k} components" if fitted.k > 1 else "1 component"
+title.title(f"{found} in {len(table.names)} channels{stable}", anchor=False)
+for note in fitted.result.notes if fitted.result else doubts(table, recording.run.name):
     notes.warning(plain(note))
 with body:
     if part == "components":

@@ -11,6 +11,10 @@ import numpy as np
 from overica_core.common import Array, unit_columns
 from overica_core.common.symmetric import atom_vectors, pairs, to_vectors
 from overica_core.common.threads import single_threaded
+from overica_core.errors import InputError
+from overica_core.io.tables.grid import joins_among
+from overica_core.samples.joins import joins_of
+from overica_core.samples.rows import LEAST_ROWS, Rows, chunks, dense
 from overica_core.samples.whitening import whiten_sample
 
 BLOCKS = 20  # dealt to the halves in turn, so that both span the recording and share few neighbours
@@ -20,11 +24,43 @@ RADII = 0.4, 1.5  # of t: nearer 0 there is little but noise, and further out φ
 WIDTHS = np.array([0.25, 1.0, 4.0])  # of the bumps exp(−w·u²) that each ω is made of
 CHUNK = 2048  # rows
 RIDGE = 1e-6  # keeps twin components, and bumps that look alike, solvable
+NEAR_BEST = 0.2  # of one component's share of the least error: an excess that may be chance
 
 
-def halves(X: Array) -> tuple[Array, Array]:
-    blocks = [block[: MAX_ROWS // BLOCKS] for block in np.array_split(X, BLOCKS)]
-    return np.concatenate(blocks[::2], dtype=float), np.concatenate(blocks[1::2], dtype=float)
+def score(mixing: Array, X: Rows) -> float:
+    """How well these components explain rows that they were not fitted to. Higher is better.
+
+    It is minus the error, times k^NEAR_BEST: a component must take off more than chance would.
+    """
+    parts = halves(X)
+    if (n := sum(map(len, parts))) < LEAST_ROWS:
+        raise InputError(f"Too few rows to score: n_samples={n}. Thousands give a steady score.")
+    held_out = HeldOut(parts)
+    directions = held_out.whitening.forward @ mixing
+    return -held_out.error(directions, directions) * float(mixing.shape[1] ** NEAR_BEST)
+
+
+def halves(X: Rows) -> tuple[Array, Array]:
+    masks, start = _dealt(X), 0
+    parts: tuple[list[Array], list[Array]] = [], []
+    for chunk in chunks(X):
+        rows = slice(start, start := start + chunk.shape[0])
+        for part, mask in zip(parts, masks, strict=True):
+            part.append(dense(chunk[mask[rows]]))
+    return np.concatenate(parts[0], dtype=float), np.concatenate(parts[1], dtype=float)
+
+
+def joins_in_halves(X: Rows) -> list[list[int]]:
+    """Each half has the joins of X, and one between any two of its blocks."""
+    return [joins_among(mask, joins_of(X)) for mask in _dealt(X)]
+
+
+def _dealt(X: Rows) -> Array:
+    """(2, n): a mask of the rows in each half."""
+    masks = np.zeros((2, sum(chunk.shape[0] for chunk in chunks(X))), bool)
+    for index, block in enumerate(np.array_split(masks, BLOCKS, axis=1)):
+        block[index % 2, : MAX_ROWS // BLOCKS] = True
+    return masks
 
 
 class HeldOut:

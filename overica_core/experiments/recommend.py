@@ -17,7 +17,9 @@ from overica_core.algorithm_1 import StepOne
 from overica_core.common import Array, Progress, cosine_matrix, silent
 from overica_core.common.matching import RECOVERED_COSINE, match
 from overica_core.errors import InputError
-from overica_core.experiments.held_out import HeldOut, halves
+from overica_core.experiments.held_out import NEAR_BEST, HeldOut, halves, joins_in_halves
+from overica_core.samples.joins import Joined
+from overica_core.samples.rows import Rows
 from overica_core.settings import DEFLATIONS, Settings
 
 MUS = (0.5, 5.0, 50.0)
@@ -26,7 +28,6 @@ SEARCH_ROUNDS = 4  # of halving the gaps beside the best k
 # Two halves differ by twice the error of the whole, so this is where the whole would be recovered.
 AGREEING_DEGREES = 2 * np.degrees(np.arccos(RECOVERED_COSINE))
 DISTINCT = 0.4  # of the angle to the next component: further off, a match may be chance
-NEAR_BEST = 0.2  # of one component's share of the least error: an excess that may be chance
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,13 @@ class Trial:
 class Tuner:
     """Searches k, then μ and deflation, from `start`, whose k must be a number."""
 
-    def __init__(self, X: Array, start: Settings) -> None:
+    def __init__(self, X: Rows, start: Settings) -> None:
         if start.k is None:
             raise InputError("Tuning starts from a whole number of components.")
         self.start, self._first = start, start.k
-        self.halves = halves(X)
-        self.held_out = HeldOut(self.halves, start.seed)
+        parts, joins = halves(X), joins_in_halves(X)
+        self.halves = [Joined(*half) for half in zip(parts, joins, strict=True)]
+        self.held_out = HeldOut(parts, start.seed)
         self._tried: dict[Settings, Trial | None] = {}
         self._step_ones: tuple[Settings | None, list[StepOne]] = None, []
 

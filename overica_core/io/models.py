@@ -3,6 +3,7 @@
 import io
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,8 @@ import numpy as np
 
 from overica_core.common import Array
 from overica_core.errors import InputError
+from overica_core.inference.sources import METHODS
+from overica_core.inference.variance import channel_spreads, variance_shares
 from overica_core.io.arrays import read_npz
 from overica_core.io.files import File
 from overica_core.model import Model
@@ -17,8 +20,9 @@ from overica_core.model import Model
 if TYPE_CHECKING:
     from overica_core.pipeline import Result
 
-FORMAT_VERSION = 2  # format 1 lacks the stage, the uncertainty and the misfit
-OPTIONAL = ("stability", "uncertainty", "misfit", "stage")
+FORMAT_VERSION = 3  # 2 lacks the variance shares, and 1 the stage, uncertainty and misfit too
+SCORES = ("stability", "uncertainty", "variance_shares")  # one for each component
+OPTIONAL = (*SCORES, "misfit", "stage")
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,30 @@ class SavedModel:
     uncertainty: Array | None = None
     misfit: float | None = None
     stage: str | None = None
+    variance_shares: Array | None = None
+
+    @property
+    def shares(self) -> Array | None:
+        """The variance shares. An older model gives them if it kept all of the covariance."""
+        whitener = self.model.whitener
+        if self.variance_shares is None:
+            with suppress(np.linalg.LinAlgError):  # as it is for one that is not square
+                return variance_shares(
+                    self.model, np.abs(np.hypot.reduce(np.linalg.inv(whitener), 1))
+                )
+        return self.variance_shares
+
+    @property
+    def method(self) -> str:
+        """How its maker chose to estimate the sources."""
+        chosen = self.settings.get("sources")
+        return str(chosen) if chosen in METHODS else "auto"
+
+    @property
+    def cutoff(self) -> float | None:
+        """Of the high-pass that the fitted rows went through, in Hz."""
+        cutoff = self.settings.get("highpass")
+        return float(cutoff) if isinstance(cutoff, int | float) else None
 
     @classmethod
     def of(
@@ -37,6 +65,7 @@ class SavedModel:
         result: "Result",
         channels: Sequence[str] = (),
         stability: Array | None = None,
+        units: Sequence[str] = (),
         **details: Any,
     ) -> "SavedModel":
         n_samples = result.step_one.cumulants.n_samples
@@ -49,6 +78,7 @@ class SavedModel:
             result.uncertainty,
             result.misfit,
             result.stage,
+            variance_shares(result.model, channel_spreads(result.step_one), units),
         )
 
 
@@ -62,6 +92,14 @@ def model_bytes(saved: SavedModel) -> bytes:
     buffer = io.BytesIO()
     np.savez_compressed(buffer, allow_pickle=False, **arrays)
     return buffer.getvalue()
+
+
+def is_model(file: File) -> bool:
+    """Whether an .npz file is a saved model, and not someone's arrays."""
+    if file.suffix != ".npz":
+        return False
+    with file.unzipping("a NumPy archive") as archive:
+        return {"format_version.npy", "whitener.npy"} <= set(archive.namelist())
 
 
 def load_model(file: File) -> SavedModel:
@@ -86,10 +124,12 @@ def _from_arrays(arrays: dict[str, Array]) -> SavedModel:
     if shapes != ((p,), (p,), (k,), (k,)) or not all(np.isfinite(a).all() for a in parts.values()):
         raise ValueError("its arrays do not fit together")
     settings = dict(json.loads(str(arrays["settings"])))
-    scores = [arrays[name].astype(float) if name in arrays else None for name in OPTIONAL[:2]]
-    if any(score is not None and score.shape != (k,) for score in scores):
+    scores = {name: arrays[name].astype(float) for name in SCORES if name in arrays}
+    if any(score.shape != (k,) for score in scores.values()):
         raise ValueError("its scores are not one for each component")
     misfit = float(arrays["misfit"]) if "misfit" in arrays else None
     stage = str(arrays["stage"]) if "stage" in arrays else None
-    channels = arrays["channels"].tolist()
-    return SavedModel(model, settings, channels, scores[0], scores[1], misfit, stage)
+    if arrays["channels"].shape not in ((0,), (p,)):
+        raise ValueError("its names are not one for each channel")
+    channels = arrays["channels"].astype(str).tolist()
+    return SavedModel(model, settings, channels, misfit=misfit, stage=stage, **scores)

@@ -1,26 +1,27 @@
 """Look and clean: every component as a card, one in detail, and the recording without some."""
 
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+import plotly.graph_objects as go
 import streamlit as st
 
 from explorer.canvas import mount
 from explorer.figures import recording as figures
 from explorer.figures.signals import envelope
+from explorer.panels.recording import downloads
 from explorer.panels.recording.controls import INSPECTED, REMOVED
 from explorer.panels.recording.fit import Fit
-from explorer.runs.recording import around, power_spectrum
+from explorer.runs.recording import around, power_spectrum, stretches
 from explorer.ui.links import Values
 from explorer.ui.page import chart
+from overica_core import applying
 from overica_core.common import Array
-from overica_core.inference.sources import estimate_sources, remove_components
 from overica_core.inference.stability import STABLE
 from overica_core.inference.uncertainty import UNKNOWN
+from overica_core.io.runs import Run
 from overica_core.io.tables.csv_export import source_names
-from overica_core.io.tables.results import cleaned_file, cleaned_suffixes, cleaned_values
 from overica_core.io.tables.table import Table
 
 WINDOW = 1000  # rows in a figure: about two to a pixel
@@ -46,19 +47,32 @@ def as_recorded(table: Table) -> None:
 
 
 def all_sources(fit: Fit) -> None:
-    first, table = _window(fit, 0), fit.recording.table
-    rows = table.values[first : first + WINDOW]
-    sources = estimate_sources(fit.result.model, rows, fit.method)[:, :MAX_TRACES]
-    chart(
-        figures.stacked_traces(sources, source_names(sources.shape[1]), first, table.rate),
+    first, run = _window(fit, 0), fit.recording.run
+    sources = _sources(fit, first)[:, :MAX_TRACES]
+    _chart(
+        figures.stacked_traces(sources, source_names(sources.shape[1]), first, run.table.rate),
+        run,
+        first,
         f"The {fit.method} estimate of the {sources.shape[1]} strongest sources: each should show "
         "one kind of event, and not the others'.",
     )
 
 
+def _sources(fit: Fit, first: int) -> Array:
+    rows = fit.recording.run.filtered.window(first, WINDOW)
+    return applying.sources_of(fit.saved, rows, fit.method)
+
+
+def _chart(figure: go.Figure, run: Run, first: int, caption: str, key: str | None = None) -> None:
+    """A figure of the rows from `first` on, with their bad stretches shaded."""
+    bad = first + stretches(~run.table.good_rows[first : first + WINDOW])
+    shaded = " The shaded time is marked bad, and was not fitted." if len(bad) else ""
+    chart(figures.shade_bad(figure, bad, run.table.rate), caption + shaded, key)
+
+
 def _window(fit: Fit, peak: int) -> int:
     """The first row shown. It starts around `peak`, and a slider moves it."""
-    table = fit.recording.table
+    table = fit.recording.run.table
     n, rate = len(table.values), table.rate
     if n <= WINDOW:
         return 0
@@ -71,8 +85,13 @@ def _window(fit: Fit, peak: int) -> int:
 
 
 def _gallery(fit: Fit, values: Values, stability: Array | None) -> None:
-    state, seen, result = st.session_state, fit.survey, fit.result
-    uncertainty = result.uncertainty
+    state, seen, saved = st.session_state, fit.survey, fit.saved
+    uncertainty, shares = saved.uncertainty, saved.shares
+
+    def label(i: int) -> str:
+        if i in seen.blinks:
+            return "blinks?"
+        return "unstable" if stability is not None and stability[i] < STABLE else ""
 
     def chosen(choice: Any) -> None:
         with suppress(ValueError, TypeError, KeyError):
@@ -87,21 +106,24 @@ def _gallery(fit: Fit, values: Values, stability: Array | None) -> None:
     cards = [
         {
             "degrees": None if uncertainty is None else float(min(uncertainty[i], UNKNOWN)),
-            "label": "blinks?"
-            if i in seen.blinks
-            else "unstable" * bool(stability is not None and stability[i] < STABLE),
+            "label": label(i),
+            "share": "" if shares is None else _percent(shares[i]),
         }
-        for i in range(result.k)
+        for i in range(fit.k)
     ]
     data = {
         "cards": cards,
         "traces": _as_bytes(np.array(glimpses)),
-        "weights": _as_bytes(result.mixing.T if seen.maps is None else seen.maps),
+        "weights": _as_bytes(saved.model.mixing.T if seen.maps is None else seen.maps),
         "inspect": values["inspect"],
         "remove": values["remove"],
         "choice": state.get("choice", 0),
     }
     mount("gallery", "gallery", data, chosen=chosen)
+
+
+def _percent(share: float) -> str:
+    return "<0.1%" if share < 0.001 else f"{share:.1%}" if share < 0.0995 else f"{share:.0%}"
 
 
 def _as_bytes(stack: Array) -> Array:
@@ -112,9 +134,9 @@ def _as_bytes(stack: Array) -> Array:
 
 
 def _detail(fit: Fit, index: int, first: int, stability: Array | None) -> None:
-    table, model = fit.recording.table, fit.result.model
-    uncertainty = fit.result.uncertainty
-    facts = []
+    run, model, uncertainty = fit.recording.run, fit.saved.model, fit.saved.uncertainty
+    table, shares = run.table, fit.saved.shares
+    facts = [] if shares is None else [f"{_percent(shares[index])} of the variance"]
     if uncertainty is not None:
         angle = uncertainty[index]
         facts.append(f"weights sure to ±{angle:.1f}°" if angle < UNKNOWN else "weights unsure")
@@ -125,11 +147,11 @@ def _detail(fit: Fit, index: int, first: int, stability: Array | None) -> None:
             f"**Component {index + 1}**: {', '.join(facts)}"
             if facts
             else f"**Component {index + 1}**",
-            help="The true direction of its weights lies within that angle 9 times in 10. A "
-            "stability near 1 means that it comes back when the data is resampled.",
+            help="The share is that of the source itself: with more sources than channels, leaving "
+            "it out removes less. The true direction of its weights lies within that angle 9 "
+            "times in 10. A stability near 1 means that it comes back when the data is resampled.",
         )
-    source = fit.survey.sources[:, index]
-    course = estimate_sources(model, table.values[first : first + WINDOW], fit.method)[:, index]
+    source, course = fit.survey.sources[fit.survey.good, index], _sources(fit, first)[:, index]
     figure = figures.component_detail(
         course / fit.survey.spreads[index],
         first,
@@ -139,11 +161,12 @@ def _detail(fit: Fit, index: int, first: int, stability: Array | None) -> None:
         model.mixing[:, index],
         table.names,
     )
-    part = (
-        "" if len(source) == len(table.values) else f" Both are of the first {len(source):,} rows."
-    )
-    chart(
+    surveyed = len(fit.survey.good)
+    part = "" if surveyed == len(table.values) else f" Both are of the first {surveyed:,} rows."
+    _chart(
         figure,
+        run,
+        first,
         "A peak in the spectrum is a rhythm. A histogram unlike the yellow Gaussian is what lets "
         f"ICA find a source.{part}",
         key="detail",
@@ -151,24 +174,17 @@ def _detail(fit: Fit, index: int, first: int, stability: Array | None) -> None:
 
 
 def _cleaning(fit: Fit, removed: list[int], inspected: int, first: int) -> None:
-    table, raw, model = fit.recording.table, fit.recording.raw, fit.result.model
+    run, model = fit.recording.run, fit.saved.model
+    table, window = run.table, run.filtered.window(first, WINDOW)
     with st.container(horizontal=True, vertical_alignment="center", height=40, border=False):
-        numbers = ", ".join(str(index + 1) for index in removed[:6]) + "…" * (len(removed) > 6)
-        st.markdown(f"**Without {numbers}**" if removed else "**The recording**", width="stretch")
-        stem = Path(fit.recording.chosen.file.name).stem
-        for i, suffix in enumerate(cleaned_suffixes(raw)):
-            st.download_button(
-                suffix if i else f"Download cleaned {suffix}",
-                lambda suffix=suffix: b"".join(  # type: ignore[misc]
-                    cleaned_file(raw, cleaned_values(model, raw, removed, fit.method), suffix)
-                ),
-                f"{stem}_cleaned{'_raw' * (suffix == '.fif')}{suffix}",  # MNE wants that ending
-                type="tertiary" if i else "primary",
-                disabled=not removed,
-                on_click="ignore",
-            )
-    before = np.asarray(table.values[first : first + WINDOW], float)
-    after = remove_components(model, before, removed, fit.method) if removed else None
+        numbers = ", ".join(str(index + 1) for index in removed[:6])
+        more = "…" if len(removed) > 6 else ""
+        st.markdown(
+            f"**Without {numbers}{more}**" if removed else "**The recording**", width="stretch"
+        )
+        lost = downloads.cleaned(fit, removed)
+    before = np.asarray(window.values, float)
+    after = applying.without(fit.saved, window, removed, fit.method) if removed else None
     marked = removed or [inspected]
     reach = np.linalg.norm((model.mixing * model.scales)[:, marked], axis=1)
     spread = before.std(axis=0)
@@ -185,5 +201,7 @@ def _cleaning(fit: Fit, removed: list[int], inspected: int, first: int) -> None:
         if removed
         else "Tick a component above to take it out of every channel."
     )
-    filtered = " Shown high-passed; the download is not." * bool(fit.recording.cutoff)
-    chart(figure, advice + filtered, key="cleaning")
+    filtered = " Shown high-passed; the download is not." if run.cutoff else ""
+    _chart(figure, run, first, advice + filtered, key="cleaning")
+    if removed and lost:
+        st.caption(lost)

@@ -1,14 +1,17 @@
 """The page's controls: how the table is filtered and fitted, and which components are in view."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
+from explorer.panels.table_input import ChosenTable
 from explorer.ui.controls import Choice, Control, Toggle, Whole, labelled
 from explorer.ui.lab_controls import DEFLATION, MU, SEED
 from explorer.ui.links import Values
 from overica_core.inference.sources import METHODS
+from overica_core.io.runs import at_rate
 from overica_core.io.tables.table import Table
 from overica_core.limits import MAX_COMPONENTS
 
@@ -92,35 +95,58 @@ CONTROLS = (
 )
 
 
-def show(table: Table, identity: object, values: Values) -> tuple[Table, float | None]:
-    """The table with the rate that the user gave it, and the high-pass cutoff in Hz, if any."""
-    if table.rate is None:
+def show(chosen: ChosenTable, values: Values) -> tuple[float | None, float | None]:
+    """The rate that the user gave and the high-pass cutoff, in Hz, if any."""
+    tables, saved, rate = chosen.tables, chosen.uploaded.saved, None
+    if not all(table.rate for table in tables):
         rate = st.number_input(
             "Sampling rate (Hz), if you know it",
             min_value=0.001,
             max_value=1e9,
             value=None,
             format="%g",
-            key=f"rate {identity}",
+            key=f"rate {chosen.key}",
             persist_state="session",
             help="Rows a second. It puts seconds on the figures, and allows a high-pass filter.",
         )
-        table = replace(table, rate=rate)
-    if table.rate:
-        possible = [f"{cutoff:g}" for cutoff in CUTOFFS if _can_filter(table, cutoff)]
-        HIGHPASS.show(options=list(dict.fromkeys(["auto", "none", *possible, values["highpass"]])))
-    COUNT.show(disabled=AUTO.show())
-    with st.expander("Method"):
-        for control in (RESAMPLES, ESTIMATE, GLITCHES, MU):
-            control.show()
-        DEFLATION.show(help="How one atom becomes k.")
-        SEED.show(help="Fixes the random starts and the resamples.")
-    if not table.rate or values["highpass"] == "none":
-        return table, None
+    tables = [at_rate(table, table.rate or rate) for table in tables]
+    is_eeg = tables[0].positions is not None or tables[0].whole.grid.mne_header
+    usual = saved.cutoff if saved else EEG_CUTOFF if is_eeg else None
+    if is_timed := all(table.rate for table in tables):
+        possible = [f"{cutoff:g}" for cutoff in CUTOFFS if _can_filter(tables, cutoff)]
+        options = list(dict.fromkeys(["auto", "none", *possible, values["highpass"]]))
+        labels = {**HIGHPASS.options, **({"auto": "As in the model's fit"} if saved else {})}
+        HIGHPASS.show(options=options, format_func=labels.get)
+    if saved:
+        ESTIMATE.show()
+    else:
+        COUNT.show(disabled=AUTO.show())
+        with st.expander("Method"):
+            for control in (RESAMPLES, ESTIMATE, GLITCHES, MU):
+                control.show()
+            DEFLATION.show(help="How one atom becomes k.")
+            SEED.show(help="Fixes the random starts and the resamples.")
+    if not is_timed or values["highpass"] == "none":
+        return rate, None
     if values["highpass"] != "auto":
-        return table, float(values["highpass"])
-    is_eeg = table.positions is not None or table.whole.grid.mne_header
-    return table, EEG_CUTOFF if is_eeg and _can_filter(table, EEG_CUTOFF) else None
+        return rate, float(values["highpass"])
+    return rate, usual if usual and _can_filter(tables, usual) else None
+
+
+def run_in_view(chosen: ChosenTable) -> int:
+    names = [file.name for file in chosen.uploaded.mains]
+    if len(names) == 1:
+        return 0
+    shown: int = st.selectbox(
+        "Run in view",
+        range(len(names)),
+        format_func=lambda i: f"Run {i + 1}: {names[i]}",
+        key=f"run {names}",
+        persist_state="session",
+        label_visibility="collapsed",
+        width=280,
+    )
+    return shown
 
 
 def fitting(values: Values) -> dict[str, Any]:
@@ -133,5 +159,5 @@ def fitting(values: Values) -> dict[str, Any]:
     }
 
 
-def _can_filter(table: Table, cutoff: float) -> bool:
-    return bool(table.rate and table.rate / len(table.values) <= cutoff < table.rate / 2)
+def _can_filter(tables: Sequence[Table], cutoff: float) -> bool:
+    return all(t.rate and t.rate / len(t.values) <= cutoff < t.rate / 2 for t in tables)

@@ -10,6 +10,7 @@ from explorer.panels.recording.fit import Fit
 from explorer.panels.trials import REDRAW_SECONDS
 from explorer.ui.page import chart, progress_bar, remember, stop_or_resume
 from overica_core.experiments.recommend import Trial, Tuner
+from overica_core.io.runs import rows_to_fit
 from overica_core.settings import Settings
 
 CAPTION = (
@@ -19,10 +20,13 @@ CAPTION = (
 
 
 def show(fit: Fit) -> None:
+    if fit.result is None:
+        st.info("A saved model has nothing to tune. Remove it from the upload to fit these rows.")
+        return
     state, present = st.session_state, replace(fit.result.settings, n_components=fit.result.k)
     # What is tuned is left out of the key, so that applying the advice does not discard it.
     key = fit.recording.key, present.seed, present.drop_glitches
-    tuner = remember("tuner", key, lambda _: Tuner(fit.recording.table.values, present))
+    tuner = remember("tuner", key, lambda _: Tuner(rows_to_fit(fit.recording.runs), present))
     verdict = st.empty()
     st.markdown(
         "Your data has no known answer, so each setting is fitted to two halves of the rows and "
@@ -66,7 +70,7 @@ def _advise(best: Trial, present: Settings, finished: bool) -> None:
     heading = f"{'Use' if finished else 'Best so far:'} {choice}"
     evidence = f"{best.stable} of its {best.k} components come back in both halves."
     if not best.is_convincing:
-        heading = f"No setting is convincing{' so far' * (not finished)}"
+        heading = "No setting is convincing" if finished else "No setting is convincing so far"
         evidence = (
             f"The best is {choice}, but only {evidence} The rows are too few, or the sources "
             "change over time, so this is little reason to leave the setting in use."
@@ -74,7 +78,7 @@ def _advise(best: Trial, present: Settings, finished: bool) -> None:
     st.subheader(heading, anchor=False, width="content")
     applied = {"auto": False, "count": best.k, "mu": settings.mu, "deflation": settings.deflation}
     st.button(
-        "In use" if settings == present else "Apply" + " anyway" * (not best.is_convincing),
+        "In use" if settings == present else "Apply" if best.is_convincing else "Apply anyway",
         on_click=st.session_state.update,
         kwargs=applied,
         type="primary" if best.is_convincing else "secondary",

@@ -1,6 +1,7 @@
 """Name a component without having seen the fit: by the channel that it resembles, or as blinks."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from overica_core.common import Array
 from overica_core.errors import InputError
 from overica_core.io.recordings.electrodes import electrode_name
 from overica_core.io.recordings.filters import band
+from overica_core.io.runs import Run
 from overica_core.io.tables.table import Table
 
 # Where blinks are largest, best first. A horizontal eye channel sees glances instead.
@@ -27,21 +29,34 @@ class Likeness:
 
 
 def find_blinks(table: Table, sources: Array) -> list[Likeness]:
-    """The components that look like blinks, among the (n, k) sources of this table."""
-    columns = eye_columns(table)
-    if not columns or not table.rate or table.rate <= 2 * BLINK_BAND[0]:
+    """The components that look like blinks, among the sources of this table's first rows."""
+    return blinks_in([(table, sources)])
+
+
+def blinks_in(runs: Iterable[tuple[Table, Array]]) -> list[Likeness]:
+    """The same for several runs, each with its sources. Bad stretches do not count."""
+    evidence, counts, channels = [], [], dict[str, None]()
+    for table, sources in runs:
+        columns, whole, n = eye_columns(table), table.whole, len(sources)
+        good, breaks = table.good_rows[:n], [row for row in table.breaks if row < n]
+        if not (columns and good.any() and table.rate and table.rate > 2 * BLINK_BAND[0]):
+            continue
+        brow = np.nan_to_num(whole.grid.values[:, columns][whole.rows][:n])
+        brow, sources = (
+            _standardized(band(x, table.rate, *BLINK_BAND, breaks)[good]) for x in (brow, sources)
+        )
+        # Above and below the eye a blink has opposite signs, so the channels are not averaged.
+        correlations = np.abs(brow.T @ sources / len(brow)).mean(axis=0)
+        evidence.append([correlations, np.mean(sources**3, axis=0)])
+        counts.append(len(brow))
+        channels |= dict.fromkeys(whole.names[j] for j in columns)
+    if not evidence:
         return []
-    whole = table.whole
-    brow = np.nan_to_num(whole.grid.values[:, columns][whole.rows])
-    brow, sources = (_standardized(band(x, table.rate, *BLINK_BAND)) for x in (brow, sources))
-    # Above and below the eye a blink has opposite signs, so the channels are not averaged.
-    correlations = np.abs(brow.T @ sources / len(brow)).mean(axis=0)
-    skewed = np.abs(np.mean(sources**3, axis=0)) > BLINK_SKEWNESS
-    channel = ", ".join(whole.names[j] for j in columns)
+    correlations, skewness = np.average(evidence, 0, counts)
     return [
-        Likeness(int(i), channel, float(correlations[i]))
+        Likeness(int(i), ", ".join(channels), float(correlations[i]))
         for i in np.argsort(-correlations)
-        if skewed[i] and correlations[i] > BLINK_CORRELATION
+        if abs(skewness[i]) > BLINK_SKEWNESS and correlations[i] > BLINK_CORRELATION
     ]
 
 
@@ -60,12 +75,25 @@ def eye_columns(table: Table) -> list[int]:
     return [whole.columns[int(np.nanargmax(table.positions[:, 1]))]]
 
 
+def guide(run: Run, channel: str) -> Array:
+    """Any channel of the file, over the rows that are fitted and filtered as they are."""
+    whole = run.table.whole
+    signal = whole.grid.values[whole.rows, whole.names.index(channel)]
+    _check_guide(channel, signal[run.table.good_rows])
+    signal = run.filter(signal[:, None])[run.table.good_rows, 0]
+    return np.asarray(signal - signal.mean())
+
+
 def most_like(channel: str, signal: Array, sources: Array) -> Likeness:
     """The component whose time course follows `signal` most closely."""
-    if not (np.isfinite(signal).all() and np.ptp(signal) > 0):
-        raise InputError(f"The column {channel!r} is constant or has gaps. Name another.")
+    _check_guide(channel, signal)
     correlations = np.abs(_standardized(signal) @ _standardized(sources)) / len(signal)
     return Likeness(int(correlations.argmax()), channel, float(correlations.max()))
+
+
+def _check_guide(channel: str, signal: Array) -> None:
+    if not (np.isfinite(signal).all() and signal.min() < signal.max()):
+        raise InputError(f"The column {channel!r} is constant or has gaps. Name another.")
 
 
 def _standardized(values: Array) -> Array:

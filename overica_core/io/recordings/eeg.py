@@ -1,99 +1,117 @@
 """EDF, BDF, BrainVision, EEGLAB and FIF recordings, through MNE."""
 
-import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from importlib.util import find_spec
+from collections.abc import Sequence
 from pathlib import Path
-from threading import RLock
-from types import ModuleType
 from typing import Any
 
-import numpy as np
-
-from overica_core.common.overheard import overheard
 from overica_core.errors import InputError
 from overica_core.io import matlab
 from overica_core.io.files import File
+from overica_core.io.options import RECORDING_FORMATS as FORMATS
+from overica_core.io.recordings.mne_objects import grid_of, is_epochs, using_mne
 from overica_core.io.recordings.staging import staged
 from overica_core.io.tables.grid import Grid
 
-FORMATS = {".edf": "EDF", ".bdf": "BDF", ".vhdr": "BrainVision", ".set": "EEGLAB", ".fif": "FIF"}
-HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}  # of the files that need one
-NOT_SIGNALS = {"stim", "syst", "chpi", "ias", "exci", "gof", "dipole"}  # MNE's channel types
-TRIGGER = re.compile(r"(status|trig(ger)?|markers?|events?|sti|.*annotations?)[ _]?\d*", re.I)
 # Most of MNE's warnings are about filters, dates and names. These are about the samples.
+CUT_SHORT = (
+    "The file is not as long as its header says: it may have been cut short. What is there was "
+    "read."
+)
 WORTH_A_NOTE = {
-    "does not match the file size": "The file is not as long as its header says: it may have been "
-    "cut short. What is there was read.",
-    "boundary": "The recording has breaks, where a high-pass filter leaves a short ripple.",
+    "does not match the file size": CUT_SHORT,
+    "Invalid tag with only": CUT_SHORT,
+    "Internal Active Shielding": "It was recorded with active shielding, and needs MaxFilter.",
 }
-_MNE = RLock()  # its level of logging, which also decides whether it warns, is the whole process's
+# What a FIF file holds, by its blocks. The earlier kinds contain some of the later.
+FIF_KINDS = {
+    "RAW_DATA": "raw",
+    "CONTINUOUS_DATA": "raw",
+    "IAS_RAW_DATA": "raw",
+    "MNE_EPOCHS": "epochs",
+    "EVOKED": "averages (evoked responses)",
+    "MNE_ICA": "an ICA solution",
+    "MNE_INVERSE_SOLUTION": "an inverse operator",
+    "MNE_FORWARD_SOLUTION": "a forward solution",
+    "MNE_COV": "a covariance",
+    "MNE_EVENTS": "events",
+    "MNE_ANNOTATIONS": "annotations",
+    "MNE_SOURCE_SPACE": "a source space",
+    "BEM": "a head model",
+    "MEAS_INFO": "only a recording's header",
+    "PROJ": "projectors",
+    "ISOTRAK": "points on the head",
+}
 
 
-def read_recording(main: File, others: Sequence[File] = ()) -> Grid:
+def read_recording(main: File, others: Sequence[File] = (), encoding: str | None = None) -> Grid:
     """`others` are the uploads that came with `main`. On disk, its header finds them."""
-    kind = FORMATS[main.suffix]
+    kind, notes = FORMATS[main.suffix], list[str]()
     with using_mne(main.name) as (mne, heard), main.reading(kind):
         if main.suffix == ".set":
             matlab.check_classic(main)
         with staged(main, others) as path:
             try:
-                raw, notes = _open(mne, main, path)
+                if main.suffix in (".edf", ".bdf"):
+                    recording = _edf(mne, path, encoding, notes)
+                else:
+                    recording = _fif(mne, main, path) if kind == "FIF" else _other(mne, path)
             except FileNotFoundError as error:
                 raise InputError(
                     f"{main.name} is only a header, and the file with its samples is not beside it."
                 ) from error
-            main.check_unpacked(8 * int(raw.n_times) * len(raw.ch_names))
-            values = raw.get_data().T
-    said = " ".join(heard)
-    notes += [note for sign, note in WORTH_A_NOTE.items() if sign in said]
-    types, rate = raw.get_channel_types(), float(raw.info["sfreq"])
-    aside = {j: "marked bad" for j, name in enumerate(raw.ch_names) if name in raw.info["bads"]}
-    for j, name in enumerate(raw.ch_names):
-        if types[j] in NOT_SIGNALS or TRIGGER.fullmatch(name):
-            aside[j] = "triggers or annotations"
-    points = np.array([channel["loc"][:3] for channel in raw.info["chs"]])
-    points[~points.any(axis=1) | ~np.isin(types, ("eeg", "mag", "grad"))] = np.nan
-    return Grid(
-        values,
-        list(raw.ch_names),
-        notes=[
-            f"{kind} recording of {len(values) / rate:,.1f} s at {rate:g} Hz, in volts.",
-            *notes,
-        ],
-        aside=aside,
-        rate=rate,
-        points=points,
-        mne_header=(raw.info, raw.first_samp, raw.annotations),
+            if not recording.ch_names:
+                raise _holds(main, "only annotations")
+            pieces = len(recording) if is_epochs(recording) else 1
+            length = len(recording.times) if is_epochs(recording) else int(recording.n_times)
+            main.check_unpacked(8 * pieces * length * len(recording.ch_names))
+            recording.load_data()
+    notes += dict.fromkeys(note for sign, note in WORTH_A_NOTE.items() if sign in " ".join(heard))
+    return grid_of(recording, kind, notes)
+
+
+def _edf(mne: Any, path: Path, encoding: str | None, notes: list[str]) -> Any:
+    try:
+        return mne.io.read_raw(path, encoding=encoding or "utf-8")
+    except Exception as error:
+        if type(error) is LookupError:
+            raise InputError(f"{encoding!r} is not an encoding. Try cp1252 or utf-8.") from error
+        if not isinstance(error.__cause__, UnicodeError):
+            raise
+        if encoding:
+            raise InputError(f"The annotations are not valid {encoding}. Try latin-1.") from error
+    notes.append(
+        "Its annotations are not UTF-8, so were read as Latin-1. If they look wrong, set the "
+        "encoding."
     )
+    return mne.io.read_raw(path, encoding="latin-1")
 
 
-@contextmanager
-def using_mne(purpose: str) -> Iterator[tuple[ModuleType, list[str]]]:
-    """MNE without its log, and the warnings that it gives."""
-    if find_spec("mne") is None:
-        raise InputError(
-            f"{purpose} needs MNE, which is optional and is not installed. Install it with "
-            "`python -m pip install mne`."
-        )
-    import mne
+def _fif(mne: Any, main: File, path: Path) -> Any:
+    """It is told by its content, whatever its name. Projectors stay as they are."""
+    from mne._fiff.open import fiff_open
+    from mne._fiff.tree import dir_tree_find
 
-    with _MNE, overheard() as heard, mne.use_log_level("WARNING"):
-        yield mne, heard
+    stream, tree, _ = fiff_open(path)
+    stream.close()
+    codes = mne.io.constants.FIFF
+    held = (
+        kind for block, kind in FIF_KINDS.items() if dir_tree_find(tree, codes[f"FIFFB_{block}"])
+    )
+    if (kind := next(held, "no samples")) == "raw":
+        return mne.io.read_raw_fif(path, allow_maxshield=True)
+    if kind == "epochs":
+        return mne.read_epochs(path, proj=False, preload=False)
+    raise _holds(main, kind)
 
 
-def _open(mne: Any, main: File, path: Path) -> tuple[Any, list[str]]:
-    """The recording with only its header read. One that was cut into epochs is joined up."""
-    if main.suffix == ".fif" and main.name.endswith(("-epo.fif", "_epo.fif")):
-        epochs = mne.read_epochs(path, preload=False)
-        main.check_unpacked(8 * len(epochs) * len(epochs.times) * len(epochs.ch_names))
-    else:
-        try:
-            return mne.io.read_raw(path), []
-        except TypeError as error:
-            if "trials" not in str(error):
-                raise
-        epochs = mne.read_epochs_eeglab(path)
-    raw = mne.io.RawArray(np.hstack(epochs.get_data()), epochs.info)
-    return raw, [f"Its {len(epochs):,} epochs were joined end to end."]
+def _other(mne: Any, path: Path) -> Any:
+    try:
+        return mne.io.read_raw(path)
+    except TypeError as error:
+        if "trials" not in str(error):
+            raise
+    return mne.read_epochs_eeglab(path)
+
+
+def _holds(file: File, what: str) -> InputError:
+    return InputError(f"{file.name} holds {what}. A fit needs a continuous recording, or epochs.")

@@ -1,5 +1,8 @@
 """Filters for recordings, run forward and backward so that nothing shifts in time."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 
 from overica_core.common import Array
@@ -7,10 +10,14 @@ from overica_core.errors import InputError
 
 ORDER = 4  # of the Butterworth filter, in each direction
 SETTLING_PERIODS = 3  # of the cutoff: this much is mirrored at each end for the filter to settle
+BLOCK_VALUES = 2**18  # filtered at once, to keep the working copies small
 
 
-def highpass(values: Array, rate: float | None, cutoff: float) -> Array:
-    """(n, p) values without their drift below `cutoff` Hz. `rate` is in samples a second."""
+def highpass(values: Array, rate: float | None, cutoff: float, breaks: Sequence[int] = ()) -> Array:
+    """(n, p) values without their drift below `cutoff` Hz. `rate` is in samples a second.
+
+    The filter starts afresh at each row in `breaks`.
+    """
     rate = known_rate(rate, "A high-pass filter")
     if not 0 < cutoff < rate / 2 < np.inf:
         raise InputError(
@@ -22,7 +29,7 @@ def highpass(values: Array, rate: float | None, cutoff: float) -> Array:
             f"The recording lasts {len(values) / rate:.3g} s, less than one period of "
             f"{cutoff:g} Hz. Raise the cutoff, or check the sampling rate of {rate:g} Hz."
         )
-    return band(values, rate, cutoff)
+    return band(values, rate, cutoff, breaks=breaks)
 
 
 def known_rate(rate: float | None, purpose: str) -> float:
@@ -34,15 +41,19 @@ def known_rate(rate: float | None, purpose: str) -> float:
     return rate
 
 
-def band(values: Array, rate: float, low: float, high: float = np.inf) -> Array:
+def band(
+    values: Array, rate: float, low: float, high: float = np.inf, breaks: Sequence[int] = ()
+) -> Array:
     """What lies between `low` and `high` Hz."""
     from scipy.signal import butter, sosfiltfilt
 
     edges, kind = ((low, high), "bandpass") if high < rate / 2 else (low, "highpass")
     sections = butter(ORDER, edges, kind, fs=rate, output="sos")
-    margin = min(round(SETTLING_PERIODS * rate / low), len(values) - 1)
     filtered = np.empty(values.shape)
-    for j, channel in enumerate(values.T):  # one at a time, to keep the working copies small
-        centred = channel - channel.mean(dtype=float)
-        filtered[:, j] = sosfiltfilt(sections, centred, padtype="even", padlen=margin)
+    for start, stop in pairwise([0, *breaks, len(values)]):
+        margin = min(round(SETTLING_PERIODS * rate / low), stop - start - 1)
+        for j in range(0, values.shape[1], width := BLOCK_VALUES // (stop - start) + 1):
+            piece = values[start:stop, j : j + width]
+            centred = piece - piece.mean(axis=0, dtype=float)
+            filtered[start:stop, j : j + width] = sosfiltfilt(sections, centred, 0, "even", margin)
     return filtered

@@ -16,6 +16,7 @@ import scipy.io
 
 from overica_core.errors import InputError
 from overica_core.io.files import File
+from overica_core.io.recordings.mne_objects import using_mne
 
 SAMPLES = {".vhdr": (".eeg", ".dat"), ".set": (".fdt",)}  # the files that a header's samples are in
 
@@ -34,6 +35,17 @@ def staged(main: File, others: Sequence[File]) -> Iterator[Path]:
         if stage:
             stage(path, main, others)
         yield path
+
+
+def next_part(file: File, place: Path) -> Path | None:
+    """Where a FIF file that lies at `place` says that it continues."""
+    with using_mne(file.name), file.reading("FIF") as stream:
+        from mne._fiff.open import _get_next_fname, fiff_open
+
+        opened, tree, _ = fiff_open(file.content if isinstance(file.content, Path) else stream)
+        with opened:
+            following = _get_next_fname(opened, place, tree)
+    return following and Path(following)
 
 
 def _brainvision(path: Path, main: File, others: Sequence[File]) -> None:
@@ -73,19 +85,12 @@ def _eeglab(path: Path, main: File, others: Sequence[File]) -> None:
 
 def _fif(path: Path, main: File, others: Sequence[File]) -> None:
     """Follow the chain of parts with MNE's own parser, before MNE follows it."""
-    from mne._fiff.open import _get_next_fname, fiff_open
-
     waiting = {path.with_name(_base_name(file)): file for file in others}
     waiting.pop(path, None)
-    while True:
-        stream, tree, _ = fiff_open(path)
-        with stream:
-            following = _get_next_fname(stream, path, tree)
-        if following is None:
-            return
-        if Path(following).parent != path.parent:
+    while following := next_part(File(main.name, path), path):
+        if following.parent != path.parent:
             raise _leads_outside(main)
-        if (path := Path(following)) not in waiting:
+        if (path := following) not in waiting:
             raise InputError(f"{main.name} continues in {path.name}. Upload all parts together.")
         path.write_bytes(waiting.pop(path).read())
 
@@ -109,5 +114,5 @@ def _base_name(file: File) -> str:
 def _leads_outside(file: File) -> InputError:
     return InputError(
         f"{file.name} names a file in another folder, which an upload may not do. Save it again "
-        "with all its files side by side, or use `overica fit`."
+        "with all its files side by side, or use the command line."
     )

@@ -1,15 +1,18 @@
 """Results as CSV."""
 
-import csv
-import io
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from overica_core.common import Array
+from overica_core.io.tables.text.numbers import is_missing, is_number
 
 Column = Array | Sequence[str]
 BLOCK_CELLS = 2**18
+DELIMITER_OF = {".csv": ",", ".tsv": "\t"}
+_FORMULA = re.compile(r"\s*[=+@-].*[^\s=+@/-]", re.S)  # signs alone, as in "+/-", compute nothing
+_BREAKS_A_CELL = re.compile(r'[",;\t\r\n]')  # in one spreadsheet or another
 
 
 def mixing_csv(mixing: Array, channels: Sequence[str]) -> bytes:
@@ -31,30 +34,31 @@ def csv_blocks(
     exact: Sequence[int] = (),
     delimiter: str = ",",
 ) -> Iterator[bytes]:
-    """Columns as CSV, a piece at a time. Numbers get nine digits, or all in the `exact` columns."""
+    """The header, then the rows a piece at a time. Numbers get nine digits, or all if `exact`."""
 
     def lines(cells: Sequence[Sequence[str]]) -> bytes:
-        text = io.StringIO()
-        csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(
-            zip(*cells, strict=True)
-        )
-        return text.getvalue().encode()
+        return "".join(delimiter.join(row) + "\n" for row in zip(*cells, strict=True)).encode()
 
-    yield lines([[_as_text(name)] for name in header])
+    yield lines([[as_cell(name)] for name in header])
     step = BLOCK_CELLS // len(columns) + 1
     for start in range(0, len(columns[0]), step):
         yield lines([_cells(c[start : start + step], j in exact) for j, c in enumerate(columns)])
 
 
+def as_cell(text: str) -> str:
+    """Text that stays one cell of text in a spreadsheet."""
+    text = f"'{text}" if is_formula(text) else text
+    return '"' + text.replace('"', '""') + '"' if _BREAKS_A_CELL.search(text) else text
+
+
+def is_formula(text: str) -> bool:
+    return bool(_FORMULA.match(text)) and not (is_number(text) or is_missing(text))
+
+
 def _cells(column: Column, exact: bool) -> list[str]:
     if not isinstance(column, np.ndarray):
-        return [_as_text(cell) for cell in column]
-    numbers = column.astype(float).tolist()
+        return [as_cell(cell) for cell in column]
     if exact:
-        return [repr(number).removesuffix(".0") for number in numbers]
-    return [f"{number:.9g}" for number in numbers]
-
-
-def _as_text(cell: str) -> str:
-    """What a spreadsheet would run as a formula is marked as text."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+        numbers = column if column.dtype.kind in "iu" else column.astype(float)
+        return [repr(number).removesuffix(".0") for number in numbers.tolist()]
+    return [f"{number:.9g}" for number in column.astype(float).tolist()]

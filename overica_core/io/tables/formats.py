@@ -1,16 +1,16 @@
 """Choose a file's reader."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
 from overica_core.errors import InputError
 from overica_core.io.arrays import ARRAY_SUFFIXES, read_array
-from overica_core.io.files import COMPRESSIONS, File
-from overica_core.io.options import SOUND_SUFFIXES, TABLE_FORMATS
-from overica_core.io.recordings import eeg
+from overica_core.io.files import File
+from overica_core.io.grouping import main_file, unpacked
+from overica_core.io.options import RECORDING_FORMATS, SOUND_SUFFIXES, TABLE_FORMATS
 from overica_core.io.tables.grid import Grid
+from overica_core.io.tables.original import Original, OriginalArray
 
 # The first bytes of what people bring that is neither read nor text.
 NOT_READ = {
@@ -38,12 +38,13 @@ def read_grid(
     axis: int | None = None,
 ) -> Grid:
     """Several files are the parts of one recording, or one sound file for each microphone."""
-    given = [file] if isinstance(file, File) else file
-    files = [file.unpacked() if file.suffix in COMPRESSIONS else file for file in given]
+    files = unpacked([file] if isinstance(file, File) else file)
     main = main_file(files)
     try:
-        if main.suffix in eeg.FORMATS:
-            return eeg.read_recording(main, [file for file in files if file is not main])
+        if main.suffix in RECORDING_FORMATS:
+            from overica_core.io.recordings.eeg import read_recording
+
+            return read_recording(main, [file for file in files if file is not main], encoding)
         if main.suffix in SOUND_SUFFIXES:
             return _sound(files)
         if main.suffix in ARRAY_SUFFIXES:
@@ -53,40 +54,6 @@ def read_grid(
         raise main.out_of_memory() from error
 
 
-def main_file(files: Sequence[File]) -> File:
-    """The file that a recording is opened by."""
-    if not files:
-        raise InputError("No file was given.")
-    suffixes = [file.suffix for file in files]
-    headers = [file for file in files if file.suffix in eeg.FORMATS]
-    if set(suffixes) == {".fif"}:  # the later parts are name-1.fif, name-2.fif, …
-        first = min(headers, key=lambda file: (len(file.name), file.name))
-        if all(file.name.startswith(first.name[:-4].split("split-")[0]) for file in files):
-            return first
-    if len(headers) == 1 and set(suffixes) <= {headers[0].suffix, ".dat", *eeg.HEADERS}:
-        return headers[0]
-    if not headers and set(suffixes) <= set(eeg.HEADERS):
-        header, content = eeg.HEADERS[suffixes[0]], files[0].content
-        if isinstance(content, Path) and content.with_suffix(header).is_file():
-            return File.at(content.with_suffix(header))
-        raise InputError(f"{files[0].name} is read through its {header} file. Give both together.")
-    if len(files) == 1 or set(suffixes) <= set(SOUND_SUFFIXES):
-        return files[0]
-    raise InputError(
-        f"These {len(files)} files are not one recording. Give one table, the files of one "
-        "BrainVision, EEGLAB or FIF recording, or one sound file for each microphone."
-    )
-
-
-def files_behind(file: File) -> list[Path]:
-    """The files on disk that reading this one may read too, so that no output replaces them."""
-    if not isinstance(file.content, Path):
-        return []
-    related = file.suffix in (*eeg.FORMATS, *eeg.HEADERS)
-    suffixes = (*eeg.HEADERS, *eeg.HEADERS.values()) if related else ()
-    return [file.content, *(file.content.with_suffix(suffix) for suffix in suffixes)]
-
-
 def _sound(files: Sequence[File]) -> Grid:
     from overica_core.io.recordings.audio import read_sound
 
@@ -94,7 +61,8 @@ def _sound(files: Sequence[File]) -> Grid:
     mono = len(files) == sound.samples.shape[1] > 1
     names = [file.name.rpartition(".")[0] for file in files] if mono else None
     note = f"Sound of {len(sound.samples) / sound.rate:,.1f} s at {sound.rate} Hz."
-    return Grid(sound.samples, names, notes=[note, *sound.notes], aside={}, rate=sound.rate)
+    notes, original = [note, *sound.notes], Original(["any tags and cue points"])
+    return Grid(sound.samples, names, notes=notes, aside={}, rate=sound.rate, original=original)
 
 
 def _array(file: File, variable: str | None, axis: int | None) -> Grid:
@@ -107,8 +75,10 @@ def _array(file: File, variable: str | None, axis: int | None) -> Grid:
         )
     notes = [f"Read from the array {chosen.name!r}."] if chosen.name else []
     notes += [f"Sampled at {chosen.rate:g} Hz."] if chosen.rate else []
+    extras = [f"whatever {file.name} holds beside {chosen.name}"] if chosen.name else []
     if values.ndim == 2 and axis is None:
-        return Grid(values, notes=notes, rate=chosen.rate)
+        original = OriginalArray(chosen.values, 1, extras)
+        return Grid(values, notes=notes, rate=chosen.rate, original=original)
     shape = values.shape
     if axis is None:  # the shortest, and of equals the last: bands come last in most images
         axis = min(reversed(range(len(shape))), key=lambda candidate: shape[candidate])
@@ -120,7 +90,8 @@ def _array(file: File, variable: str | None, axis: int | None) -> Grid:
         "axis (--axis) to choose another."
     )
     flat = np.moveaxis(values, axis, -1).reshape(-1, shape[axis])
-    return Grid(flat, notes=notes, aside={}, rate=chosen.rate, axes=shape)
+    original = OriginalArray(chosen.values, axis, extras)
+    return Grid(flat, notes=notes, aside={}, rate=chosen.rate, axes=shape, original=original)
 
 
 def _table(file: File, variable: str | None, decimal: str | None, encoding: str | None) -> Grid:

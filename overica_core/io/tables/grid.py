@@ -7,6 +7,7 @@ from typing import Any, overload
 import numpy as np
 
 from overica_core.common import Array
+from overica_core.io.tables.original import Original
 
 
 def row_blocks(values: Array) -> Iterator[Array]:
@@ -19,6 +20,16 @@ def count_filled(values: Array) -> Array:
     """How many cells of each column are not NaN. NumPy is slow to sum down narrow tables."""
     gaps = np.flatnonzero(np.isnan(values)) % values.shape[1]
     return np.asarray(len(values) - np.bincount(gaps, minlength=values.shape[1]))
+
+
+def joins_among(kept: Array, joins: Sequence[int] | Array, at_gaps: bool = True) -> list[int]:
+    """Where these joins fall once only the rows in the mask are left, and also its own gaps."""
+    places, n = np.asarray(joins, int), np.count_nonzero(kept)
+    if n < len(kept):
+        rows = np.flatnonzero(kept)
+        gaps = np.flatnonzero(np.diff(rows) > 1) + 1
+        places = np.r_[np.searchsorted(rows, places), gaps if at_gaps else gaps[:0]]
+    return [int(place) for place in np.unique(places) if 0 < place < n]
 
 
 class Texts(Sequence[str]):
@@ -51,5 +62,17 @@ class Grid:
     aside: dict[int, str] | None = None
     rate: float | None = None  # in Hz, if the file states it
     points: Array | None = None  # (columns, 3): where the sensors are on the head, or NaN
-    mne_header: tuple[Any, int, Any] | None = None  # MNE's info, first sample and annotations
     axes: tuple[int, ...] = ()  # the shape of a cube, whose axis of channels was a choice
+    not_data: dict[int, str] | None = None  # signals that go with the data, such as an ECG
+    units: list[str] | None = None  # of the columns
+    bad: Array | None = None  # a mask of the rows that are marked bad
+    breaks: Sequence[int] | Array = ()  # the rows where an epoch or a marked stretch starts or ends
+    original: Original = field(default_factory=Original)  # the file, to be written again
+    turned: "tuple[Grid, list[int]] | None" = None  # if transposed: from which columns of what
+
+    @property
+    def mne_header(self) -> tuple[Any, int, Any] | None:
+        """MNE's info, first sample and annotations, if it read the file."""
+        if (recording := getattr(self.original, "recording", None)) is None:
+            return None
+        return recording.info, getattr(recording, "first_samp", 0), recording.annotations

@@ -1,39 +1,130 @@
-"""Parquet files, read a column at a time."""
+"""Parquet files, read a column at a time, and written again with their other columns' types."""
 
-from collections.abc import Sequence
+import io
+import json
+from collections.abc import Iterator, Sequence
+from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
-from pyarrow.parquet import ParquetFile
+import pyarrow.compute as pc
+from pyarrow.parquet import ParquetFile, write_table
 
 from overica_core.errors import InputError
 from overica_core.io.files import File
 from overica_core.io.tables.grid import Grid, Texts
+from overica_core.io.tables.original import Changes, Original
 
 NUMBERS = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_boolean
+COUNTED_BYTES = 2**28  # the most that is unpacked at once, while text is measured
 
 
 def read_parquet(file: File) -> Grid:
     with file.reading("a Parquet file") as stream:
         parquet = ParquetFile(stream)
-        about, fields = parquet.metadata, list(parquet.schema_arrow)
-        groups = [about.row_group(i) for i in range(about.num_row_groups)]
-        n = sum(group.num_rows for group in groups)
-        file.check_unpacked(max(8 * n * len(fields), sum(g.total_byte_size for g in groups)))
-        if not n:
-            raise InputError(f"{file.name} has no rows.")
+        fields, n = list(parquet.schema_arrow), _checked_rows(file, stream)
         values = np.full((n, len(fields)), np.nan, order="F")
         text: dict[int, Sequence[str]] = {}
         for j, field in enumerate(fields):
-            if pa.types.is_nested(field.type) or "binary" in str(field.type):
-                text[j] = [""] * n
-                continue
-            twins = [other.name for other in fields[:j]].count(field.name)
-            column = parquet.read([field.name]).column(twins)
             if any(test(field.type) for test in NUMBERS):
-                values[:, j] = column.cast(pa.float64(), safe=False).to_numpy()
-            else:
-                text[j] = Texts(column.cast(pa.large_string()))
+                values[:, j] = _column(parquet, j).cast(pa.float64(), safe=False).to_numpy()
+            elif _is_text(field.type):
+                text[j] = Texts(_column(parquet, j).cast(pa.large_string()))
+            else:  # it is read only if it is to be written
+                text[j] = [""] * n
     # pandas keeps an index that has no name under this one.
     names = ["index" if f.name.startswith("__index_level_") else f.name for f in fields]
-    return Grid(values, names, text)
+    return Grid(values, names, text, original=OriginalParquet(file))
+
+
+class OriginalParquet(Original):
+    suffixes = (".parquet",)
+
+    def __init__(self, file: File) -> None:
+        super().__init__()
+        self._file = file
+
+    def lost(self, suffix: str) -> list[str]:
+        return [] if suffix == ".parquet" else ["the columns' types, which .parquet would keep"]
+
+    def spelled(self, columns: Sequence[int]) -> list[Sequence[str]]:
+        with self._file.reading("a Parquet file") as stream:
+            parquet = ParquetFile(stream)
+            return [_spelled(_column(parquet, j)) for j in columns]
+
+    def rewritten(self, changes: Changes, suffix: str) -> Iterator[bytes]:
+        with self._file.reading("a Parquet file") as stream:
+            table = ParquetFile(stream).read()
+        for j, new in zip(changes.columns, changes.values.T, strict=True):
+            if not (stays := np.isnan(new)).all():
+                field = table.field(j)
+                if not pa.types.is_floating(field.type):  # cleaned values have fractions
+                    table, field = _as_floats(table, field.name), field.with_type(pa.float64())
+                old = table.column(j).cast(pa.float64(), safe=False)
+                table = table.set_column(j, field, pc.if_else(stays, old, new).cast(field.type))
+        write_table(table, buffer := io.BytesIO())
+        yield buffer.getvalue()
+
+
+def _as_floats(table: Any, name: str) -> Any:
+    """Tell pandas, which would otherwise turn the column back into whole numbers."""
+    if not (about := table.schema.pandas_metadata):
+        return table
+    for column in about["columns"]:
+        if column.get("field_name") == name:
+            column.update(pandas_type="float64", numpy_type="float64", metadata=None)
+    return table.replace_schema_metadata(table.schema.metadata | {b"pandas": json.dumps(about)})
+
+
+def _column(parquet: Any, j: int) -> Any:
+    names = parquet.schema_arrow.names
+    return parquet.read([names[j]]).column(names[:j].count(names[j]))
+
+
+def _is_text(kind: Any) -> bool:
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    is_string = pa.types.is_string(kind) or pa.types.is_large_string(kind)
+    return bool(is_string or pa.types.is_temporal(kind) or kind == pa.string_view())
+
+
+def _spelled(column: Any) -> Sequence[str]:
+    if _is_text(column.type) or any(test(column.type) for test in NUMBERS):
+        return Texts(column.cast(pa.large_string()))
+    cells = ("" if cell is None else cell for cell in column.to_pylist())
+    return [cell.hex() if isinstance(cell, bytes) else str(cell) for cell in cells]
+
+
+def _checked_rows(file: File, stream: IO[bytes]) -> int:
+    """The number of rows, once it is known that the file unpacks within the limit."""
+    about = ParquetFile(stream).metadata
+    groups = [about.row_group(i) for i in range(about.num_row_groups)]
+    if not (n := sum(group.num_rows for group in groups)):
+        raise InputError(f"{file.name} has no rows.")
+    leaves = {j: [group.column(j) for group in groups] for j in range(about.num_columns)}
+    size = sum(
+        max(about.schema.column(j).length, 8) * max(sum(chunk.num_values for chunk in chunks), n)
+        for j, chunks in leaves.items()
+    )
+    file.check_unpacked(max(size, sum(group.total_byte_size for group in groups)))
+    # No header gives the size of text that repeats, so it is measured while still coded.
+    for j, chunks in leaves.items():
+        if chunks[0].physical_type == "BYTE_ARRAY":
+            coded, rows = [j], 2**16
+            if any("DELTA" in name for chunk in chunks for name in chunk.encodings):
+                longest = max(chunk.total_uncompressed_size for chunk in chunks)
+                coded, rows = [], COUNTED_BYTES // longest + 1
+            reader = ParquetFile(stream, metadata=about, read_dictionary=coded).reader
+            for batch in reader.iter_batches(rows, range(len(groups)), [j]):
+                file.check_unpacked(size := size + _text_bytes(batch.column(0)))
+    return int(n)
+
+
+def _text_bytes(array: Any) -> int:
+    """Of an array with one leaf."""
+    if isinstance(array, pa.ExtensionArray):
+        return _text_bytes(array.storage)
+    if pa.types.is_dictionary(array.type):
+        return int(pc.sum(pc.binary_length(array.dictionary).take(array.indices)).as_py() or 0)
+    if pa.types.is_nested(array.type):
+        return _text_bytes(array.field(0) if pa.types.is_struct(array.type) else array.values)
+    return int(array.nbytes)

@@ -1,34 +1,44 @@
-"""Sources and cleaned recordings, laid out row for row like the file that they came from."""
+"""Sources and cleaned recordings, laid out like the file that they came from.
+
+What was not fitted comes back as it came. Where the output's format is the input's, the reader's
+`Original` writes it. Across formats, `losses` says beforehand what the output cannot hold.
+"""
 
 import io
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from overica_core import applying
 from overica_core.common import Array
 from overica_core.errors import InputError
-from overica_core.inference.sources import remove_components
+from overica_core.io.models import SavedModel
 from overica_core.io.options import CLEANED_SUFFIXES
-from overica_core.io.recordings.eeg import using_mne
 from overica_core.io.recordings.filters import known_rate
-from overica_core.io.tables.csv_export import Column, csv_blocks, source_names
-from overica_core.io.tables.table import Table
+from overica_core.io.recordings.mne_objects import OriginalRecording, using_mne
+from overica_core.io.runs import Run
+from overica_core.io.tables.csv_export import (
+    DELIMITER_OF,
+    Column,
+    csv_blocks,
+    is_formula,
+    source_names,
+)
+from overica_core.io.tables.grid import Grid
+from overica_core.io.tables.original import Changes, Original, npy_bytes
+from overica_core.io.tables.table import Table, listed
 from overica_core.model import Model
+
+TIMED = ".fif", ".wav"  # they need a rate, and always run in time however the input was turned
+EXACT_WHOLE = 2**53  # past it, floating point skips whole numbers
+WAV_BYTES, WAV_RATES = 2**32 - 2**16, range(1, 2**31)
 
 
 def cleaned_values(
     model: Model, table: Table, components: Iterable[int], method: str = "auto"
 ) -> Array:
-    """The table's values without these components, counted from 0.
-
-    The model may have been fitted to a high-passed copy. The recording itself is not filtered, and
-    each channel keeps its mean.
-    """
-    centred = replace(model, mean=table.values.mean(axis=0, dtype=float))
-    return remove_components(centred, table.values, components, method)
+    """The table's values without these components, counted from 0. Channels keep their level."""
+    return applying.without(SavedModel(model, {}), Run(table).recorded, components, method)
 
 
 def lined_up(table: Table, values: Array) -> Array:
@@ -41,9 +51,22 @@ def lined_up(table: Table, values: Array) -> Array:
     return spread
 
 
-def sources_file(table: Table, sources: Array, carry: Sequence[str] = ()) -> Iterator[bytes]:
-    """CSV of the sources, after the input's columns that are named in `carry`."""
-    carried = [input_column(table, name) for name in carry]
+def changes_to(table: Table, values: Array) -> Changes:
+    """What it takes to put `values` in the place of the table's."""
+    changed = np.where(values == table.values, np.nan, values)
+    return Changes(table.whole.columns, lined_up(table, changed))
+
+
+def sources_file(
+    table: Table, sources: Array, carry: Sequence[str] = (), run: str | None = None
+) -> Iterator[bytes]:
+    """CSV of the sources, after the run's name and the input's columns named in `carry`."""
+    names, carried = table.whole.names, [input_column(table, name) for name in carry]
+    own = [name for name, _ in carried if name in names]
+    spelled = dict(zip(own, _as_they_came(table.whole.grid, [*map(names.index, own)]), strict=True))
+    carried = [(name, spelled.get(name, cells)) for name, cells in carried]
+    if run is not None:
+        carried.insert(0, ("run", [run] * len(table.whole.rows)))
     header = [*(name for name, _ in carried), *source_names(sources.shape[1])]
     columns = [*(cells for _, cells in carried), *lined_up(table, sources).T]
     return csv_blocks(header, columns, exact=range(len(carried)))
@@ -63,71 +86,144 @@ def input_column(table: Table, name: str) -> tuple[str, Column]:
 
 def cleaned_suffixes(table: Table) -> list[str]:
     """The formats in which this table can be written, the most fitting first."""
-    grid = table.whole.grid
-    if grid.mne_header:
-        return [".fif", ".csv", ".npy"]
-    if grid.axes:
-        return [".npy", ".csv"]
-    is_sound = grid.aside is not None and table.rate
-    return [".wav", ".csv", ".npy"] if is_sound else [".csv", ".npy"]
+    own = _layout(table, ".csv").original.suffixes[:1]
+    is_sound = not own and table.whole.grid.aside is not None and table.rate
+    return list(dict.fromkeys([*([".wav"] if is_sound else own), ".csv", ".npy"]))
 
 
 def check_cleaned(table: Table, suffix: str) -> None:
     """Refuse, before the fit, a format that the cleaned recording cannot be written in."""
-    if suffix not in CLEANED_SUFFIXES:
-        known = ", ".join(CLEANED_SUFFIXES)
-        raise InputError(f"A cleaned recording is not written as {suffix!r}. Use one of {known}.")
-    if suffix in (".fif", ".wav"):
-        known_rate(table.rate, f"A {suffix} file")
-    if suffix == ".wav" and not table.whole.rows.all():
-        raise InputError("Some rows have gaps, which a .wav file cannot hold. Use .csv or .npy.")
-    if suffix == ".fif":
-        with using_mne("A .fif file"):
-            pass
+    _check_format(table, suffix)
+    if suffix in TIMED:  # their libraries refuse more than any list of rules would foresee
+        try:
+            list(cleaned_file(table, table.values, suffix))
+        except (InputError, MemoryError, OSError):
+            raise
+        except Exception as error:
+            raise InputError(
+                f"This recording cannot be written as {suffix} ({error}). Use .csv or .npy."
+            ) from error
+
+
+def losses(table: Table, suffix: str) -> list[str]:
+    """A note on what the input holds and a cleaned file of this format will not, if anything."""
+    whole, grid = table.whole, _layout(table, suffix)
+    original = _writer(table, suffix)
+    lost = [*(grid.turned[0] if grid.turned else grid).original.lost(suffix)]
+    if original and original is not grid.original:
+        lost += original.lost(suffix)
+    if suffix in DELIMITER_OF:
+        if any(map(is_formula, grid.names or ())) or any(map(_has_formula, grid.text.values())):
+            lost.append("text that a spreadsheet would run as a formula, which gets an apostrophe")
+    elif original is not grid.original:
+        names = whole.names if grid is whole.grid else grid.names or []
+        if words := [names[j] for j in sorted({*grid.text, *grid.strays}) if j < len(names)]:
+            lost.append(f"the text in {listed(words)}")
+        elif grid.text or (grid.turned and (grid.turned[0].text or grid.turned[0].names)):
+            lost.append("the labels")
+        kept = (j for j in range(len(names)) if j not in whole.columns)
+        if large := [names[j] for j in kept if (np.abs(grid.values[:, j]) >= EXACT_WHOLE).any()]:
+            lost.append(f"the last digits of {listed(large)}")
+        if grid.names and suffix != ".fif":
+            lost.append("the columns' names")
+    if suffix == ".wav" and table.rate and table.rate % 1:
+        lost.append(f"the rate of {table.rate:g} Hz, which becomes {round(table.rate)} Hz")
+    elif suffix not in TIMED and grid.aside is not None and grid.rate:
+        lost.append(f"the rate of {grid.rate:g} Hz")
+    return [f"A cleaned {suffix} file does not keep {'; '.join(lost)}."] if lost else []
 
 
 def cleaned_file(table: Table, values: Array, suffix: str) -> Iterator[bytes]:
-    """The input with its fitted channels replaced by `values`. Its other columns are kept."""
-    check_cleaned(table, suffix)
-    whole, grid = table.whole, table.whole.grid
-    fitted = dict(zip(whole.columns, lined_up(table, values).T, strict=True))
-    is_text = suffix in (".csv", ".tsv")
-    kept = [
-        j
-        for j in range(len(whole.names))
-        if (is_text if j in grid.text else grid.mne_header or not np.isnan(grid.values[:, j]).all())
-    ]
-    names = [whole.names[j] for j in kept]
-    columns = [fitted[j] if j in fitted else grid.text.get(j, grid.values[:, j]) for j in kept]
-    if is_text:
-        exact = [position for position, j in enumerate(kept) if j not in fitted]
-        yield from csv_blocks(names, columns, exact, "\t" if suffix == ".tsv" else ",")
-        return
-    channels, buffer = np.array(columns, float), io.BytesIO()
-    if suffix == ".fif":
-        buffer.write(_fif(table, channels, names, [j in fitted for j in kept]))
-    elif suffix == ".wav":
-        import soundfile
-
-        soundfile.write(buffer, channels.T, round(table.rate or 0), "FLOAT", format="WAV")
+    """The input with its fitted channels replaced by `values`."""
+    _check_format(table, suffix)
+    grid, changes = _layout(table, suffix), changes_to(table, values)
+    if grid is not table.whole.grid and table.whole.grid.turned:
+        turned = np.full((len(grid.values), len(changes.values)), np.nan)
+        turned[changes.columns] = changes.values.T
+        changes = Changes(table.whole.grid.turned[1], turned)
+    if (original := _writer(table, suffix)) is grid.original:
+        yield from grid.original.rewritten(changes, suffix)
+    elif suffix in DELIMITER_OF:
+        yield from _csv(grid, changes, DELIMITER_OF[suffix])
+    elif original:  # a table, made into a recording
+        columns = _numeric(grid)
+        changes = Changes([columns.index(j) for j in changes.columns], changes.values)
+        yield from original.rewritten(changes, suffix)
     else:
-        np.save(buffer, channels.T)
-    yield buffer.getvalue()
+        numbers = changes.applied_to(grid.values.astype(float))[:, _numeric(grid)]
+        yield npy_bytes(numbers) if suffix == ".npy" else _wav(numbers, grid, table.rate or 0)
 
 
-def _fif(table: Table, channels: Array, names: list[str], fitted: list[bool]) -> bytes:
-    """With the input's channel types, positions and annotations, if it had them."""
-    with using_mne("A .fif file") as (mne, _), TemporaryDirectory(prefix="overica-") as folder:
-        types = ["eeg" if used and table.positions is not None else "misc" for used in fitted]
-        plain = mne.create_info(names, table.rate, types), 0, None
-        info, first_sample, annotations = table.whole.grid.mne_header or plain
-        raw = mne.io.RawArray(channels, info, first_sample)
-        if annotations is not None:
-            annotations = annotations.copy()
-            if annotations.orig_time is None:  # MNE then adds the first sample's time once more
-                annotations.onset -= raw.first_time
-            raw.set_annotations(annotations)
-        raw.save(path := Path(folder) / "cleaned_raw.fif")
-        if len(list(path.parent.iterdir())) > 1:
-            raise InputError("The cleaned recording is too long for one .fif file. Use .npy.")
-        return path.read_bytes()
+def _check_format(table: Table, suffix: str) -> None:
+    if suffix not in CLEANED_SUFFIXES:
+        known = ", ".join(CLEANED_SUFFIXES)
+        raise InputError(f"A cleaned recording is not written as {suffix!r}. Use one of {known}.")
+    if suffix == ".parquet" and suffix not in cleaned_suffixes(table):
+        raise InputError("Only a Parquet file is cleaned to .parquet. Use .csv or .npy.")
+    rate = known_rate(table.rate, f"A {suffix} file") if suffix in TIMED else 0
+    if suffix == ".wav" and not table.whole.rows.all():
+        raise InputError("Some rows have gaps, which a .wav file cannot hold. Use .csv or .npy.")
+    if suffix == ".wav" and round(rate) not in WAV_RATES:
+        raise InputError(f"A .wav file cannot hold a rate of {rate:g} Hz. Use .csv or .npy.")
+
+
+def _layout(table: Table, suffix: str) -> Grid:
+    """The grid that the output is laid out like. A file that was transposed is turned back."""
+    grid = table.whole.grid
+    return grid.turned[0] if grid.turned and suffix not in TIMED else grid
+
+
+def _writer(table: Table, suffix: str) -> Original | None:
+    grid = _layout(table, suffix)
+    if suffix in grid.original.suffixes:
+        return grid.original
+    if suffix != ".fif":
+        return None
+    whole, columns = table.whole, _numeric(grid)
+    is_eeg = table.positions is not None
+    types = ["eeg" if is_eeg and j in whole.columns else "misc" for j in columns]
+    with using_mne("A .fif file") as (mne, _):
+        info = mne.create_info([whole.names[j] for j in columns], table.rate, types)
+        return OriginalRecording(mne.io.RawArray(grid.values[:, columns].T.astype(float), info))
+
+
+def _numeric(grid: Grid) -> list[int]:
+    """The columns that a file of numbers holds. A trailing delimiter makes none."""
+    return [
+        j
+        for j in range(grid.values.shape[1])
+        if j not in grid.text
+        and ((grid.names and grid.names[j]) or not np.isnan(grid.values[:, j]).all())
+    ]
+
+
+def _has_formula(cells: Sequence[str]) -> bool:
+    step = 2**16
+    return any(any(map(is_formula, cells[i : i + step])) for i in range(0, len(cells), step))
+
+
+def _as_they_came(grid: Grid, columns: list[int]) -> Sequence[Column]:
+    spelled = grid.original.spelled(columns) if columns else None
+    return spelled or [grid.text[j] if j in grid.text else grid.values[:, j] for j in columns]
+
+
+def _csv(grid: Grid, changes: Changes, delimiter: str) -> Iterator[bytes]:
+    width, new = grid.values.shape[1], dict(zip(changes.columns, changes.values.T, strict=True))
+    kept = [j for j in range(width) if j not in new or np.isnan(new[j]).all()]
+    columns = dict(zip(kept, _as_they_came(grid, kept), strict=True))
+    for j in new.keys() - columns:
+        columns[j] = np.where(np.isnan(new[j]), grid.values[:, j], new[j])
+    names = grid.names or [f"column {j + 1}" for j in range(width)]
+    return csv_blocks(names, [columns[j] for j in range(width)], range(width), delimiter)
+
+
+def _wav(numbers: Array, grid: Grid, rate: float) -> bytes:
+    """In floating point, since a cleaned peak may pass full scale."""
+    import soundfile
+
+    with np.errstate(over="ignore"):
+        single = np.array_equal(grid.values.astype(np.float32), grid.values, equal_nan=True)
+    kind = "WAV" if numbers.size * (4 if single else 8) < WAV_BYTES else "RF64"
+    buffer = io.BytesIO()
+    soundfile.write(buffer, numbers, round(rate), "FLOAT" if single else "DOUBLE", format=kind)
+    return buffer.getvalue()

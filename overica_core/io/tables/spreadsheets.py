@@ -26,12 +26,14 @@ def read_xlsx(file: File, sheet: str | None, decimal: str | None) -> Grid:
             candidate.reset_dimensions()  # some programs record a wrong size
         name = choose_variable(file, [s.title for s in book.worksheets if _has_table(s)], sheet)
         text, cells = io.StringIO(), 0
-        writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+        writer = csv.writer(text, delimiter="\t")
         for row in book[name].iter_rows(values_only=True):
             cells += len(row) + 1
             file.check_unpacked(8 * cells)
             writer.writerow(row)
     grid = read_delimited(text.getvalue(), file.name, decimal)
+    others = ", other sheets" if len(book.sheetnames) > 1 else ""
+    grid.original.extras.append(f"the workbook's formulas{others} and formats")
     return replace(grid, notes=[f"Read from the sheet {name!r}.", *grid.notes[1:]])
 
 

@@ -1,7 +1,8 @@
 """People's tables, in any of the supported formats, as samples by channels."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from os import PathLike
 
 import numpy as np
@@ -9,11 +10,12 @@ import numpy as np
 from overica_core.common import Array
 from overica_core.errors import InputError
 from overica_core.io.files import File
+from overica_core.io.recordings.channels import not_data, not_for_fitting
 from overica_core.io.recordings.electrodes import on_disc
 from overica_core.io.tables.clocks import rate_from_clock
 from overica_core.io.tables.columns import CLOCK, Census, not_channels, starts_with_placeholder
 from overica_core.io.tables.formats import read_grid
-from overica_core.io.tables.grid import Grid, row_blocks
+from overica_core.io.tables.grid import Grid, joins_among, row_blocks
 from overica_core.limits import MAX_CHANNELS
 from overica_core.samples.rows import check_shape
 
@@ -31,6 +33,7 @@ class Origin:
     names: list[str]  # of all its columns
     columns: list[int]  # the p in use
     rows: Array  # a mask of the n in use
+    reasons: dict[int, str] = field(default_factory=dict)  # why a column is no signal to fit
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,45 @@ class Table:
     rate: float | None = None  # samples a second, if the file says
     positions: Array | None = None  # (p, 2) electrodes in the unit disc, nose up; NaN if unknown
     origin: Origin | None = field(default=None, repr=False)
+    # Those of `names` that a fit leaves out, such as an ECG beside an EEG, and what each is.
+    not_for_fitting: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def signals(self) -> list[str]:
+        """The channels to fit."""
+        return [name for name in self.names if name not in self.not_for_fitting]
+
+    @cached_property
+    def good_rows(self) -> Array:
+        """A mask of the n rows: those to fit, outside the stretches that are marked bad."""
+        bad = self.whole.grid.bad
+        return np.ones(len(self.values), bool) if bad is None else ~bad[self.whole.rows]
+
+    @property
+    def breaks(self) -> list[int]:
+        """The rows at which the recording itself starts afresh, as a new epoch does."""
+        return joins_among(self.whole.rows, self.whole.grid.breaks, at_gaps=False)
+
+    @property
+    def units(self) -> list[str]:
+        """Of the p columns, or empty if the file does not say."""
+        units = self.whole.grid.units
+        return [units[j] for j in self.whole.columns] if units else []
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        """The file's other columns, and why each is not among these."""
+        whole, used = self.whole, set(self.whole.columns)
+        return {whole.names[j]: why for j, why in sorted(whole.reasons.items()) if j not in used}
+
+    def check_has(self, channels: Sequence[str], name: str) -> None:
+        numeric = {c for j, c in enumerate(self.whole.names) if j not in self.whole.grid.text}
+        if missing := [channel for channel in channels if channel not in numeric]:
+            noun = "channels" if len(missing) > 1 else "channel"
+            raise InputError(
+                f"The {noun} {listed(missing)} cannot be found in {name}, which has: "
+                f"{listed(self.names)}."
+            )
 
     @property
     def whole(self) -> Origin:
@@ -66,7 +108,7 @@ def read_table(
     path : a path, or a list with one sound file for each microphone
     columns : names, or positions counted from 1
         By default, every column but text, clocks, counters, identifiers, markers and those that
-        are constant or mostly empty.
+        are constant or mostly empty. The table says which of these are `not_for_fitting`.
     transpose : bool
         True if each row of the file is a channel.
     variable : str
@@ -90,30 +132,74 @@ def select(grid: Grid, columns: Sequence[str | int] | None, transpose: bool = Fa
         chosen = [j for j in numeric if j not in aside]
     else:
         chosen = list(dict.fromkeys(_position(column, names, numeric) for column in columns))
+    reasons = dict.fromkeys(grid.text, "text")
+    reasons |= {
+        j: "empty"
+        for j in range(len(names))
+        if not (census.filled[j] or j in grid.text) and _named(grid, j)
+    }
+    reasons |= aside
+    _check_strays(grid, names, chosen)
+    if len(chosen) < 2:
+        notes = grid.notes + _left_out_notes(reasons, names)
+        raise InputError(" ".join(["At least two columns of numbers are needed.", *notes]))
+    clocks = [j for j, why in aside.items() if why == CLOCK]
+    if grid.rate is None and (timed := rate_from_clock(grid, names, clocks)):
+        grid = replace(grid, rate=timed[0], notes=[*grid.notes, timed[1]])
+    usual, kinds = [j for j in numeric if j not in aside], grid.not_data
+    if kinds is None:  # in a table, names tell only beside an EEG's: a temperature may be the data
+        is_eeg = on_disc(None, [names[j] for j in usual]) is not None
+        kinds = not_data(names) if is_eeg else {}
+    others = not_for_fitting(kinds, usual)
+    return _table(grid, names, chosen, reasons | others, others if columns is None else {})
+
+
+def with_channels(
+    table: Table, channels: Sequence[str], name: str, reasons: Mapping[str, str] | None = None
+) -> Table:
+    """The same file in just these channels, in their order. `reasons` are why others are not."""
+    if list(channels) == table.names and not (reasons or table.not_for_fitting):
+        return table
+    table.check_has(channels, name)
+    whole, places = table.whole, {known: j for j, known in enumerate(table.whole.names)}
+    chosen = [places[channel] for channel in channels]
+    _check_strays(whole.grid, whole.names, chosen)
+    given = {places[channel]: why for channel, why in (reasons or {}).items()}
+    return replace(
+        _table(whole.grid, whole.names, chosen, given | whole.reasons, {}), rate=table.rate
+    )
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + more
+
+
+def _table(
+    grid: Grid, names: list[str], chosen: list[int], reasons: dict[int, str], unfit: dict[int, str]
+) -> Table:
+    fitted = set(chosen) - set(unfit)
+    notes = grid.notes + _left_out_notes(
+        {j: why for j, why in reasons.items() if j not in fitted}, names
+    )
+    values, rows = _complete_rows(grid, chosen, notes)
+    if grid.bad is not None and grid.rate:
+        notes.append(
+            f"Left out of the fit as marked bad: {grid.bad.sum() / grid.rate:,.1f} s, first at "
+            f"{grid.bad.argmax() / grid.rate:,.1f} s."
+        )
+    used, origin = [names[j] for j in chosen], Origin(grid, names, chosen, rows, reasons)
+    positions = on_disc(None if grid.points is None else grid.points[chosen], used)
+    others = {names[j]: why for j, why in unfit.items()}
+    return Table(values, used, notes, grid.rate, positions, origin, others)
+
+
+def _check_strays(grid: Grid, names: list[str], chosen: list[int]) -> None:
     for j in set(chosen) & set(grid.strays):
         raise InputError(
             f"{grid.strays[j]} in the column {names[j]!r}, which is not a number. Correct or "
             "empty the cell, or leave the column out."
         )
-    left_out = dict.fromkeys(grid.text, "text")
-    left_out |= {
-        j: "empty"
-        for j in range(len(names))
-        if not (census.filled[j] or j in grid.text) and _named(grid, j)
-    }
-    notes = grid.notes + _left_out_notes(left_out | (aside if columns is None else {}), names)
-    if len(chosen) < 2:
-        raise InputError(" ".join(["At least two columns of numbers are needed.", *notes]))
-
-    rate = grid.rate
-    clocks = [j for j, why in aside.items() if why == CLOCK]
-    if rate is None and (timed := rate_from_clock(grid, names, clocks)):
-        rate = timed[0]
-        notes.append(timed[1])
-    values, rows = _complete_rows(grid, chosen, notes)
-    used = [names[j] for j in chosen]
-    positions = on_disc(None if grid.points is None else grid.points[chosen], used)
-    return Table(values, used, notes, rate, positions, Origin(grid, names, chosen, rows))
 
 
 def numeric_names(grid: Grid, transpose: bool = False) -> list[str]:
@@ -127,11 +213,7 @@ def _left_out_notes(reasons: dict[int, str], names: list[str]) -> list[str]:
     groups: dict[str, list[str]] = {}
     for j, why in reasons.items():
         groups.setdefault(why, []).append(names[j])
-    return [
-        f"Left out as {why}: {', '.join(group[:MOST_NAMED])}"
-        + (f" and {len(group) - MOST_NAMED} more." if len(group) > MOST_NAMED else ".")
-        for why, group in groups.items()
-    ]
+    return [f"Left out as {why}: {listed(group)}." for why, group in groups.items()]
 
 
 def _complete_rows(grid: Grid, chosen: list[int], notes: list[str]) -> tuple[Array, Array]:
@@ -181,11 +263,13 @@ def _transposed(grid: Grid) -> Grid:
     for stray in grid.strays.values():
         raise InputError(f"{stray}, which is not a number. Correct or empty the cell.")
     values, names = grid.values, next(iter(grid.text.values()), None)
+    columns = [j for j in range(values.shape[1]) if j not in grid.text]
     if grid.text:
-        values = np.delete(values, list(grid.text), axis=1)
+        values = values[:, columns]
     elif grid.names and not grid.names[0]:  # a DataFrame's index, under its empty corner cell
-        values = values[:, 1:]
-    return Grid(values.T, list(names) if names else None, notes=grid.notes, rate=grid.rate)
+        values, columns = values[:, 1:], columns[1:]
+    labels = list(names) if names else None
+    return Grid(values.T, labels, notes=grid.notes, rate=grid.rate, turned=(grid, columns))
 
 
 def _named(grid: Grid, column: int) -> bool:

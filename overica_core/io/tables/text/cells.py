@@ -1,5 +1,6 @@
 """A table's cells, gathered block by block. Only the numbers and the columns of text are kept."""
 
+from array import array
 from collections import Counter
 from collections.abc import Collection, Sequence
 from math import nan
@@ -23,6 +24,7 @@ class Cells:
             ("," if decimal == "." else ".") if j in flipped else decimal for j in range(width)
         ]
         self.first_words: dict[int, tuple[int, str]] = {}  # of a column: its line, and the word
+        self.lines: list[Sequence[int]] = []  # in pieces: the line on which each row starts
         self._words: Counter[int] = Counter()
         self._numbers = np.zeros(width, int)
         self._buffer = bytearray()  # grows in place, where joining blocks would take a second copy
@@ -32,8 +34,9 @@ class Cells:
     def text_columns(self) -> set[int]:
         return {j for j, words in self._words.items() if words > self._numbers[j]}
 
-    def add_clean(self, values: Array, texts: dict[int, Any]) -> None:
+    def add_clean(self, values: Array, texts: dict[int, Any], lines: Sequence[int]) -> None:
         self._check_room(len(values))
+        self.lines.append(lines)
         if missing := self.width - values.shape[1]:
             values = np.pad(values, ((0, 0), (0, missing)), constant_values=nan)
         self._words.update(dict.fromkeys(texts, len(values)))
@@ -41,6 +44,7 @@ class Cells:
 
     def add_rows(self, rows: Sequence[Line]) -> None:
         self._check_room(len(rows))
+        self.lines.append(array("q", (line for line, _ in rows)))
         values, wordy = np.full((len(rows), self.width), nan), set()
         for out, (line, cells) in zip(values, rows, strict=True):
             parsed = list(map(numbers.value_of, cells, self.marks))

@@ -1,6 +1,7 @@
 """The quick way through a block of text: Arrow reads the rows that are as usual."""
 
-from collections.abc import Collection, Iterator
+from array import array
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,20 +23,22 @@ class Clean:
 
     values: Array
     texts: dict[int, Any]  # Arrow columns
+    lines: Sequence[int]  # their numbers in the file
 
-    def rows(self, start: int, stop: int) -> "Clean":
-        return Clean(self.values[start:stop], {j: c[start:stop] for j, c in self.texts.items()})
+    def rows(self, start: int, stop: int, odd_lines: int) -> "Clean":
+        """Some of them, below so many lines that were set aside."""
+        texts = {j: column[start:stop] for j, column in self.texts.items()}
+        lines = self.lines[start + odd_lines : stop + odd_lines]
+        return Clean(self.values[start:stop], texts, lines)
 
 
-Odd = tuple[
-    int, str
-]  # a line with another number of cells: how many lines precede it, and its text
+Odd = tuple[int, str]  # a line with another number of cells: how many precede it, and its text
 
 
 def read_clean(
-    text: str, delimiter: str, decimal: str, width: int, text_columns: Collection[int]
+    text: str, first: int, delimiter: str, decimal: str, width: int, text_columns: Collection[int]
 ) -> Iterator[Clean | Odd] | None:
-    """Whole lines in their order, or None if some cell needs a closer look."""
+    """Whole lines from number `first` on, in order, or None if a cell needs a closer look."""
     if width > WIDEST or (0 in text_columns and _has_comment(text)):
         return None
     content = _single_spaced(text.encode()) if delimiter == " " else text.encode()
@@ -58,28 +61,35 @@ def read_clean(
         )
     except pa.ArrowInvalid:
         return None
-    # A quote may have swallowed rows, and empty lines would put the odd ones' numbers out.
-    if (is_quoted or odd) and table.num_rows + len(odd) != count_lines(text):
-        return None
+    lines: Sequence[int] = range(first, first + _count_ends(content))
+    if table.num_rows + len(odd) != len(lines):
+        # A quote may have swallowed rows, and empty lines would put the odd ones' numbers out.
+        if is_quoted or odd:
+            return None
+        lines = array("q", (i for i, line in enumerate(content.split(b"\n"), first) if line))
     values = np.empty((table.num_rows, width))
     for j, column in enumerate(table.columns):
         values[:, j] = np.nan if j in text_columns else column.to_numpy()
     texts = {j: table.column(j).combine_chunks() for j in text_columns if j < width}
-    return _in_order(Clean(values, texts), odd)
+    return _in_order(Clean(values, texts, lines), odd)
 
 
 def _in_order(clean: Clean, odd: list[Odd]) -> Iterator[Clean | Odd]:
     start = 0
     for count, line in enumerate(odd):
         stop = line[0] - count
-        yield from (clean.rows(start, stop), line)
+        yield from (clean.rows(start, stop, count), line)
         start = stop
-    yield clean.rows(start, len(clean.values))
+    yield clean.rows(start, len(clean.values), len(odd))
 
 
 def count_lines(text: str) -> int:
-    """Five times as fast as `str.count`."""
-    return int(np.count_nonzero(np.frombuffer(text.encode(), np.uint8) == ord("\n")))
+    return _count_ends(text.encode())
+
+
+def _count_ends(content: bytes) -> int:
+    """Five times as fast as `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n")))
 
 
 def _has_comment(text: str) -> bool:

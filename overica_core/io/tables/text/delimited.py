@@ -6,6 +6,7 @@ are read one by one, so a few messy lines cost a large file next to nothing.
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from overica_core.common.threads import in_threads
@@ -15,7 +16,7 @@ from overica_core.io.tables.grid import Grid
 from overica_core.io.tables.text import numbers
 from overica_core.io.tables.text.cells import Cells
 from overica_core.io.tables.text.clean import Clean, Odd, count_lines, read_clean
-from overica_core.io.tables.text.encodings import BLOCK_BYTES, text_blocks
+from overica_core.io.tables.text.encodings import BLOCK_BYTES, LINE_END, text_blocks, whole_text
 from overica_core.io.tables.text.layout import (
     DELIMITERS,
     SAMPLE_CELLS,
@@ -23,6 +24,7 @@ from overica_core.io.tables.text.layout import (
     find_layout,
     opening,
 )
+from overica_core.io.tables.text.original import Loader, OriginalText
 from overica_core.io.tables.text.rows import RowReader
 from overica_core.settings import check_choice
 
@@ -52,16 +54,17 @@ def read_text(file: File, decimal: str | None, encoding: str | None) -> Grid:
             stream.seek(0)
             return text_blocks(stream, file.name, encoding, notes)
 
-        grid = _read(blocks, file.name, decimal)
+        grid = _read(blocks, partial(whole_text, file, encoding), file.name, decimal)
     grid.notes.extend(notes[:1])
     return grid
 
 
 def read_delimited(text: str, name: str, decimal: str | None = None) -> Grid:
-    return _read(lambda: _cut(text, BLOCK_BYTES), name, decimal)
+    lines = LINE_END.sub("\n", text)
+    return _read(lambda: _cut(lines, BLOCK_BYTES), lambda _: (text, "utf-8"), name, decimal)
 
 
-def _read(blocks: Blocks, name: str, decimal: str | None) -> Grid:
+def _read(blocks: Blocks, load: Loader, name: str, decimal: str | None) -> Grid:
     head = _head(blocks())
     layout = find_layout(head, name)
     sample = ((line, cells[:SAMPLE_CELLS]) for line, cells in layout.body)
@@ -86,7 +89,8 @@ def _read(blocks: Blocks, name: str, decimal: str | None) -> Grid:
     }
     stated = STATED_RATE.search("\n".join(titles[: len(titles) - bool(layout.names)]))
     rate = float(stated[1]) * (1000 if stated[2] else 1) or None if stated else None
-    return Grid(values, layout.names, text, strays, _notes(rows, mark, rate), rate=rate)
+    notes, original = _notes(rows, mark, rate), OriginalText(load, cells, rows)
+    return Grid(values, layout.names, text, strays, notes, rate=rate, original=original)
 
 
 def _head(blocks: Iterable[str]) -> str:
@@ -121,7 +125,9 @@ def _read_body(
     def parse(piece: Piece, text_columns: Collection[int]) -> Parsed:
         if not may_be_clean or piece.is_end:
             return None
-        return read_clean(piece.text, layout.delimiter, decimal, layout.usual, text_columns)
+        return read_clean(
+            piece.text, piece.first, layout.delimiter, decimal, layout.usual, text_columns
+        )
 
     def add(piece: Piece, parsed: Parsed) -> None:
         if parsed:
@@ -129,7 +135,7 @@ def _read_body(
                 if not isinstance(part, Clean):
                     cells.add_rows(rows.read(part[1] + "\n", piece.first + part[0], False))
                 elif len(part.values):
-                    cells.add_clean(part.values, part.texts)
+                    cells.add_clean(part.values, part.texts, part.lines)
         elif may_be_clean and not piece.is_end and len(piece.text) > BLOCK_BYTES // 4:
             # Most of it may still be clean.
             for text, first, _ in _whole_lines(_cut(piece.text, BLOCK_BYTES // 32), piece.first):

@@ -9,9 +9,11 @@ from typing import IO
 import numpy as np
 
 from overica_core.errors import InputError
+from overica_core.io.files import File
 from overica_core.io.options import TABLE_FORMATS
 
 BLOCK_BYTES = 2**21
+LINE_END = re.compile(r"\r*\n|[\r\x85\u2028]")
 # Digits are the same in every code page, so only a column's name can come out wrong.
 ASSUMED = "Not UTF-8, so read as Windows-1252. If names look wrong, set the encoding."
 STRAY_BYTES = "Some bytes are not UTF-8, and were replaced. If names look wrong, set the encoding."
@@ -40,15 +42,27 @@ def text_blocks(
         text, held = (kept := text.rstrip("\r\x1a\0")), text[len(kept) :][:BLOCK_BYTES]
         if "\r" in text:
             text = text.replace("\r\n", "\n")
-        if "\r" in text or not text.isascii():
-            text = re.sub(r"\r+\n|[\r\x85\u2028]", "\n", text)
+        if any(end in text for end in "\r\x85\u2028"):
+            text = LINE_END.sub("\n", text)
         if stray := _control_character(text):
             raise InputError(
                 f"{name} is not a text table, as it holds the control byte {stray!r}. It is in a "
                 f"format that is not read here, or is damaged. Use {TABLE_FORMATS}."
             )
         yield text
-    yield "\n" * ("\r" in held)
+    yield "\n" if "\r" in held else ""
+
+
+def whole_text(file: File, encoding: str | None, exactly: bool) -> tuple[str, str]:
+    """The text with its own line ends, and its encoding. `exactly`, it encodes to the file."""
+    head = file.read(2048)
+    form = encoding or _unicode_form(head) or "utf-8"
+    if not exactly:
+        with file.open() as stream:
+            return "".join(_decoded(stream, file.name, encoding, [])), form
+    if codecs.lookup(form).name in ("utf-16", "utf-32"):  # so that its byte order is kept
+        form = codecs.lookup(form).name + ("-be" if head[0] in (0, 0xFE) else "-le")
+    return file.read().decode(form, "surrogateescape"), form
 
 
 def _control_character(text: str) -> str:

@@ -197,7 +197,7 @@ def test_what_cannot_be_read_names_its_cause(files, cause):
 
 
 def test_without_mne_the_message_gives_the_command(monkeypatch):
-    monkeypatch.setattr("overica_core.io.recordings.eeg.find_spec", lambda name: None)
+    monkeypatch.setattr("overica_core.io.recordings.mne_objects.find_spec", lambda name: None)
     with pytest.raises(InputError, match="pip install mne"):
         uploaded(edf())
 

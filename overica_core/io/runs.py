@@ -1,0 +1,234 @@
+"""Tables as they are fitted: one run or several, in the same channels, each with its own level."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from overica_core.applying import Series
+from overica_core.common import Array
+from overica_core.errors import InputError
+from overica_core.io.files import File
+from overica_core.io.grouping import main_file, recordings_in
+from overica_core.io.models import SavedModel
+from overica_core.io.recordings.filters import highpass
+from overica_core.io.tables.formats import read_grid
+from overica_core.io.tables.grid import Grid, joins_among, row_blocks
+from overica_core.io.tables.table import Table, listed, select, with_channels
+from overica_core.limits import MAX_UNPACKED_BYTES, check_limit
+from overica_core.pipeline import Result
+from overica_core.samples.joins import Joined
+from overica_core.samples.rows import Rows
+
+# A row this many times the usual range outside it would shift a mean by itself. It is a glitch.
+WILD, USUAL = 10, (0.005, 0.995)
+SKETCH_ROWS = 4096
+
+
+@dataclass(frozen=True)
+class Run:
+    """One recording, in the channels that are fitted. Its bad stretches are still in place."""
+
+    table: Table
+    cutoff: float | None = None  # of the high-pass, in Hz
+    name: str = "the data"
+
+    def __post_init__(self) -> None:
+        if not self.table.good_rows.any():
+            raise InputError(f"All of {self.name} is marked bad. Remove some of those marks.")
+
+    @cached_property
+    def joins(self) -> list[int]:
+        """Where an epoch or a bad stretch starts or ends, and where rows were dropped."""
+        return joins_among(self.table.whole.rows, self.table.whole.grid.breaks)
+
+    @cached_property
+    def recorded(self) -> Series:
+        """What is cleaned."""
+        values = self.table.values
+        return Series(values, self.joins, _level(values, self.table.good_rows))
+
+    @cached_property
+    def filtered(self) -> Series:
+        """What is fitted, and what the sources are of."""
+        if self.cutoff is None:
+            return self.recorded
+        values = self.filter(self.table.values)
+        return Series(values, self.joins, _level(values, self.table.good_rows))
+
+    def filter(self, values: Array) -> Array:
+        """Any columns that lie beside the table's, filtered as they are."""
+        if self.cutoff is None:
+            return values
+        return highpass(values, self.table.rate, self.cutoff, self.table.breaks)
+
+
+def rows_to_fit(runs: Sequence[Run]) -> Rows:
+    """The runs' good rows end to end, each run moved to their common level, and their joins."""
+    first = runs[0]
+    if len(runs) == 1 and first.table.good_rows.all():
+        values = first.table.values if first.cutoff is None else first.filtered.values
+        return Joined(values, first.joins) if first.joins else values
+    joins, counts = list[int](), list[int]()
+    for run in runs:
+        own = joins_among(run.table.good_rows, run.joins)
+        joins += [sum(counts) + join for join in (0, *own)]
+        counts.append(int(run.table.good_rows.sum()))
+    levels = np.array([run.filtered.level for run in runs])
+    shifts = np.average(levels - levels[0], 0, counts) - (levels - levels[0])
+
+    def blocks() -> Iterator[Array]:
+        for run, shift in zip(runs, shifts, strict=True):
+            for block in _good_blocks(run.filtered.values, run.table.good_rows):
+                yield block + shift
+
+    return Joined(blocks, joins[1:])
+
+
+def saved_fit(
+    result: Result, runs: Sequence[Run], stability: Array | None, **details: Any
+) -> SavedModel:
+    """The model of these runs, with what it takes to treat another alike."""
+    table, cutoff = runs[0].table, runs[0].cutoff
+    filtering = {} if cutoff is None else {"highpass": cutoff, "rate": table.rate}
+    return SavedModel.of(result, table.names, stability, table.units, **details, **filtering)
+
+
+def read_runs(
+    paths: str | PathLike[str] | Sequence[str | PathLike[str]],
+    *,
+    highpass: float | None = None,
+    rate: float | None = None,
+    saved: SavedModel | None = None,
+    columns: Sequence[str | int] | None = None,
+    transpose: bool = False,
+    **reading: Any,
+) -> list[Run]:
+    """Read one recording or several for `OverICA`, as `overica fit` does.
+
+    `highpass` is a cutoff and `rate` the sampling rate, in Hz. With a `saved` model, the runs
+    get its channels. The other keywords are `read_table`'s.
+    """
+    files = [File.at(one) for one in ([paths] if isinstance(paths, str | PathLike) else paths)]
+    groups = recordings_in(files)
+    names = [main_file(group).name for group in groups]
+    tables = in_channels(read_grids(groups, **reading), names, columns, transpose, saved)
+    return [Run(at_rate(t, rate), highpass, name) for t, name in zip(tables, names, strict=True)]
+
+
+def read_grids(groups: Sequence[Sequence[File]], **reading: Any) -> list[Grid]:
+    """One for each run. For uploads, the limit on a recording holds for them all together."""
+    grids, size = list[Grid](), 0
+    for group in groups:
+        grids.append(read_grid(group, **reading))
+        if len(groups) > 1 and not isinstance(group[0].content, Path):
+            size += grids[-1].values.nbytes
+            what = "The unpacked size of these runs in bytes"
+            check_limit(size, MAX_UNPACKED_BYTES, what, "Use fewer, or the command line.")
+    return grids
+
+
+def in_channels(
+    grids: Sequence[Grid],
+    names: Sequence[str],
+    columns: Sequence[str | int] | None,
+    transpose: bool,
+    saved: SavedModel | None,
+) -> list[Table]:
+    """The runs in the same channels: those chosen, a saved model's, or else their signals."""
+    tables = [select(grids[0], columns, transpose)]
+    for grid, name in zip(grids[1:], names[1:], strict=True):
+        table = select(grid, None, transpose)
+        tables.append(table if columns is None else with_channels(table, tables[0].names, name))
+    if saved is None:
+        return matched(tables, names)
+    pairs = zip(tables, names, strict=True)
+    return [for_model(table, saved, name, columns is not None) for table, name in pairs]
+
+
+def at_rate(table: Table, rate: float | None) -> Table:
+    """With the sampling rate that the user gave, if any."""
+    if rate is None or rate == table.rate:
+        return table
+    notes = [f"Taking the rate to be {rate:g} Hz, not {table.rate:g} Hz."] if table.rate else []
+    return replace(table, rate=rate, notes=[*table.notes, *notes])
+
+
+def matched(tables: Sequence[Table], names: Sequence[str]) -> list[Table]:
+    """The runs in the channels that are signals in them all, in the first one's order."""
+    wanted = list(dict.fromkeys(name for table in tables for name in table.signals))
+    unfit: dict[str, str] = {}
+    for table, name in zip(tables, names, strict=True):
+        table.check_has(wanted, name)
+        left_out = table.left_out | table.not_for_fitting
+        for channel in set(wanted) - set(table.signals):
+            unfit.setdefault(channel, f"{left_out.get(channel, 'unchosen')} in {name}")
+    if len(common := [channel for channel in wanted if channel not in unfit]) < 2 and unfit:
+        raise InputError(f"The runs share fewer than two signals. Left out: {listed([*unfit])}.")
+    return [with_channels(t, common, n, unfit) for t, n in zip(tables, names, strict=True)]
+
+
+def for_model(table: Table, saved: SavedModel, name: str, as_chosen: bool = False) -> Table:
+    """The table in the model's channels: by name, or in order where the model has no names.
+
+    Channels that the user has chosen, `as_chosen`, may also stand in for others in order.
+    """
+    channels, p = saved.channels, len(saved.model.mean)
+    is_there = channels and set(channels) <= set(table.names if as_chosen else table.whole.names)
+    if not is_there and (as_chosen or not has_names(saved.channels)):
+        in_order = [names for names in (table.signals, table.names) if len(names) == p]
+        if not in_order:
+            raise InputError(
+                f"The model has {p} channels, and {name} has {len(table.signals)}. Choose "
+                f"{p} columns, in the model's order."
+            )
+        channels = in_order[0]
+    return with_channels(table, channels, name)
+
+
+def doubts(table: Table, name: str) -> list[str]:
+    """Notes on a model's channels that are of no use in this recording."""
+    whole = table.whole
+    return [
+        f"The model uses {whole.names[j]}, which is {why} in {name}: its sources will be off."
+        for j in whole.columns
+        if (why := whole.reasons.get(j)) in ("marked bad", "constant")
+    ]
+
+
+def has_names(channels: Sequence[str]) -> bool:
+    """A file without a header has only the names that the reader made up."""
+    return not all(re.fullmatch(r"(column|channel) \d+", name) for name in channels)
+
+
+def notes_of(runs: Sequence[Run]) -> list[str]:
+    """What was understood and left out. A note that is not true of every run names its own."""
+    shared = [note for note in runs[0].table.notes if all(note in r.table.notes for r in runs)]
+    own = [f"{run.name}: {note}" for run in runs for note in run.table.notes if note not in shared]
+    return [*own, *shared]
+
+
+def _good_blocks(values: Array, good: Array) -> Iterator[Array]:
+    start = 0
+    for block in row_blocks(values):
+        kept = good[start : (start := start + len(block))]
+        yield block if kept.all() else block[kept]
+
+
+def _level(values: Array, good: Array) -> Array:
+    """The mean of the good rows, without glitches."""
+    step = max(np.count_nonzero(good) // SKETCH_ROWS, 1)
+    sketch = values[::step] if good.all() else values[np.flatnonzero(good)[::step]]
+    low, high = np.quantile(sketch.astype(float), USUAL, axis=0, method="nearest")
+    centre, reach = (low + high) / 2, np.where(high > low, WILD * (high - low), np.inf)
+    total, count = np.zeros(values.shape[1]), 0
+    for block in _good_blocks(values, good):
+        offsets = block - centre
+        offsets = offsets[(np.abs(offsets) <= reach).all(axis=1)]
+        total, count = total + offsets.sum(axis=0), count + len(offsets)
+    return np.asarray(centre + total / max(count, 1))
