@@ -10,7 +10,7 @@ from benchmarks.report import header, real_data, row
 from overica_core import pipeline, recover_mixing
 from overica_core.common.matching import match
 from overica_core.common.symmetric import outer
-from overica_core.inference.stability import stability
+from overica_core.stability import stability
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import Recording, read_wav
 from overica_core.planted.distributions import MIXED

@@ -16,14 +16,17 @@ from overica_core.limits import (
     MAX_WIDE_RANK,
     check_limit,
 )
+from overica_core.samples.cells import tilings
 from overica_core.samples.cumulants import Cumulants, from_moments
 from overica_core.samples.leading import measure_leading
 from overica_core.samples.moments import Moments, sum_products
+from overica_core.samples.neighbours import neighbours_tell
 from overica_core.samples.noise_floor import Wanted
 from overica_core.samples.rows import Rows
 from overica_core.samples.whitened import Samples
 from overica_core.settings import Settings, check_atoms, check_components, check_span
 from overica_core.step_one.gencov import as_published, from_gencovs
+from overica_core.step_one.local import Cells, from_cells
 from overica_core.step_one.subspace import Subspace, from_cumulants
 from overica_core.step_two.deflation import Deflation, find_atoms
 
@@ -48,6 +51,7 @@ class StepOne:
     seconds: float
     wanted: int | None = None  # the components asked for; None leaves that to the data
     rows: Rows | None = None
+    cells: Cells | None = None  # if W comes from local covariances, in their coordinates
 
     @property
     def samples(self) -> Samples | None:
@@ -57,20 +61,24 @@ class StepOne:
 
     @property
     def looks_gaussian(self) -> bool:
-        if self.cumulants.measured:
+        if self.cumulants.measured and not self.cells:
             return self.cumulants.looks_gaussian
         return self.subspace.n_above_noise == 0
 
     def to_subspace(self, mixing: Array) -> Array:
         """Components in the data's coordinates, as unit directions in the subspace's."""
-        return unit_columns(self.cumulants.whitening.forward @ mixing if self.whitened else mixing)
+        white = self.cumulants.whitening.forward @ mixing if self.whitened else mixing
+        return unit_columns(self.cells.level @ white if self.cells else white)
 
     def to_data(self, directions: Array) -> Array:
         """The inverse of `to_subspace`, up to scale."""
-        return self.cumulants.whitening.backward @ directions if self.whitened else directions
+        backward = self.cumulants.whitening.backward
+        return backward @ self.to_white(directions) if self.whitened else directions
 
     def to_white(self, directions: Array) -> Array:
         """Directions in the subspace's coordinates, as unit directions in whitened ones."""
+        if self.cells:
+            return unit_columns(np.linalg.solve(self.cells.level, directions))
         forward = self.cumulants.whitening.forward
         return directions if self.whitened else unit_columns(forward @ directions)
 
@@ -88,15 +96,18 @@ def run_step_one(data: Data, settings: Settings, progress: Progress = silent) ->
         cumulants = from_moments(moments)
     rank = cumulants.whitening.rank
     wanted = None if settings.n_components == "auto" else int(settings.k or rank)
-    _check_size(wanted or 1, rank, cumulants.n_samples)
+    _check_size(wanted or 1, rank, cumulants.n_samples, settings)
     if rows is None or not settings.refine:
         check_atoms(wanted or 1, rank)
     m = symmetric_dim(rank)
 
     progress("Estimating the subspace", 0.0)
-    subspace, k = None, wanted and min(wanted, m)
+    subspace, cells, k = None, None, wanted and min(wanted, m)
     if cumulants.measured:
         subspace = from_cumulants(cumulants, with_third=settings.subspace != "cumulant")
+    if moments and settings.subspace in ("auto", "local"):
+        subspace, cells = _local_or(subspace, rows, cumulants, k, settings) or (subspace, None)
+    if subspace:
         k = k or _count(subspace, cumulants)
     # At n = ∞ every estimator gives W exactly, so the cumulant's stands for them all.
     if subspace is None or (moments and settings.subspace in GENCOV_SUBSPACES):
@@ -106,7 +117,7 @@ def run_step_one(data: Data, settings: Settings, progress: Progress = silent) ->
         k = k or _count(subspace, cumulants)
     whitened = moments is None or settings.subspace != "published"
     seconds = perf_counter() - started
-    return StepOne(moments, cumulants, subspace, whitened, k or 1, seconds, wanted, rows)
+    return StepOne(moments, cumulants, subspace, whitened, k or 1, seconds, wanted, rows, cells)
 
 
 @single_threaded()
@@ -127,22 +138,48 @@ def step_one_settings(settings: Settings) -> Settings:
 def _measure(rows: Rows, settings: Settings, progress: Progress) -> Moments:
     """Fourth moments only where a stage needs them and they fit in memory."""
     by_gencovs = settings.subspace in GENCOV_SUBSPACES
-    order = 2 if by_gencovs and not settings.refine else 4
+    order = 2 if settings.subspace == "local" or (by_gencovs and not settings.refine) else 4
     # Few components are found best, and soonest, from the cumulants of the leading directions.
-    narrow = settings.subspace == "cumulant" or (order == 4 and (settings.k or np.inf) <= MAX_RANK)
+    few = order == 4 and (settings.k or np.inf) <= MAX_RANK
+    narrow = few or settings.subspace in ("cumulant", "local")
     noise_too = settings.n_components is None or settings.share is not None
     moments = measure_leading(
         rows,
         Wanted(settings.k, MAX_RANK if narrow else MAX_WIDE_RANK, noise_too),
         settings.drop_glitches,
         progress,
-        lambda rank, n: _check_size(settings.k or 1, rank, n),
+        lambda rank, n: _check_size(settings.k or 1, rank, n, settings),
         2 if settings.share else order,
     )
     if not settings.share:
         return moments
     leading = Samples.behind(rows, moments, from_moments(moments).whitening.leading(settings.share))
     return sum_products(rows, leading.n_rows, leading.whitening, leading.fence, order, progress)[0]
+
+
+def _local_or(
+    rival: Subspace | None, rows: Rows | None, cumulants: Cumulants, k: int | None, settings: Settings
+) -> tuple[Subspace, Cells] | None:
+    """W from local covariances, if that is asked for or sharper than the cumulants' `rival`."""
+    n, whitening = int(cumulants.n_samples + cumulants.n_glitches), cumulants.whitening
+    insisted = settings.subspace == "local"
+    if rows is None and insisted:
+        raise InputError("Local covariances need the samples, not only their moments.")
+    if rows is None or not (insisted or (rival and neighbours_tell(rows, n, whitening))):
+        return None
+    if not (cells := tilings(rows, n, whitening)):
+        if insisted:
+            raise InputError(
+                "Local covariances need a few hundred neighbouring rows, in unbroken stretches of "
+                "16 or more, or a picture of 16×16 pixels. Use subspace='auto'."
+            )
+        return None
+    local, chosen = from_cells(cells, np.random.default_rng([settings.seed, 1]))
+    if rival and not insisted:
+        k = k or max(rival.n_above_noise, local.n_above_noise, 1)
+        if rival.blur(k) <= local.blur(k):
+            return None
+    return local, chosen
 
 
 def _from_samples(
@@ -174,8 +211,8 @@ def _count(subspace: Subspace, cumulants: Cumulants) -> int:
     return int(np.clip(subspace.n_above_noise, 1, most))
 
 
-def _check_size(k: int, rank: int, n: float) -> None:
-    check_components(k, rank)
+def _check_size(k: int, rank: int, n: float, settings: Settings) -> None:
+    check_components(k, rank, local=settings.subspace == "local")
     if n <= k:
         raise InputError(
             f"Too few samples: {n:,.0f} rows cannot show {k} components. Lower k, or bring more "

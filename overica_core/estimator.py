@@ -17,7 +17,7 @@ from overica_core.common import Array, Progress, silent
 from overica_core.errors import InputError, OverICAWarning
 from overica_core.experiments import held_out
 from overica_core.inference.sources import METHODS, linear_unmixing
-from overica_core.inference.stability import stability
+from overica_core.stability import stability
 from overica_core.io.atomic import write_atomically
 from overica_core.io.files import File
 from overica_core.io.models import SavedModel, load_model, model_bytes

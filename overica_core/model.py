@@ -7,7 +7,7 @@ import numpy as np
 from overica_core.common import Array, positive_peaks, unit_columns
 from overica_core.common.symmetric import atom_vectors
 from overica_core.refinement.answer import SDP, Answer, source_variances
-from overica_core.refinement.joint_fit import RIDGE
+from overica_core.refinement.fits.cumulants.loss import RIDGE
 from overica_core.samples.cumulants import Cumulants
 from overica_core.samples.whitened import Samples
 

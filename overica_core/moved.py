@@ -33,6 +33,7 @@ explorer.runs         explorer.runs.planted               solve destinations
 .gencov               .step_one.gencov
 .geometry             .planted.geometry
 .glitches             .samples.glitches
+.inference.stability  .stability
 .io.arrays            .io.matlab                          MATLAB_NUMBERS
 .io.audio             .io.recordings.audio
 .io.cifar             .io.images.cifar
@@ -53,19 +54,19 @@ explorer.runs         explorer.runs.planted               solve destinations
 .io.spreadsheets      .io.tables.spreadsheets
 .io.tables            .io.tables.table                    Table read_grid select numeric_names
 .io.tables.formats    .io.grouping                        files_behind
-.joint_fit            .refinement.joint_fit
+.joint_fit            .refinement.fits.cumulants.loss
 .metrics              .common.matching                    RECOVERED_COSINE Match
 .metrics              .planted.metrics
 .moments              .samples.moments
 .pipeline             .algorithm_1                        step_one_settings
 .projection           .step_two.projection
 .recover              .step_two.recover
-.refinement           .refinement.cumulant_fit            STAGE MAX_SWAPS PATIENCE_EXACT PATIENCE
-.refinement           .refinement.cumulant_fit            SUSPECT SOLVED refine descend
+.refinement           .refinement.fits.cumulants          STAGE PATIENCE_EXACT PATIENCE SUSPECT refine
+.refinement           .refinement.fits.cumulants.loss     SOLVED descend
+.refinement           .refinement.search                  MAX_SWAPS
 .rows                 .samples.rows
 .source_scores        .planted.source_scores
 .sources              .inference.sources
-.stability            .inference.stability
 .subspace             .step_one.subspace
 .symmetric            .common.symmetric
 .synthetic            .planted.distributions              MIXED Distribution

@@ -17,9 +17,9 @@ from overica_core.inference import notes
 from overica_core.inference.uncertainty import UNKNOWN, cones
 from overica_core.model import Model, arrange, describe
 from overica_core.refinement.answer import SDP
-from overica_core.refinement.assess import sdp_answer
-from overica_core.refinement.stages import Stages
-from overica_core.settings import Settings, check_atoms
+from overica_core.refinement.choose import Case, choose
+from overica_core.refinement.sdp import sdp_answer
+from overica_core.settings import Settings, check_atoms, most_components
 from overica_core.step_two.deflation import Deflation
 
 
@@ -37,6 +37,7 @@ class Result:
     misfit: float | None = None  # about 1 if independent sources explain the data
     n_unsupported: int = 0  # so many of the last components only make up the number asked for
     collapsed: bool = False
+    counts: tuple[int, int] | None = None  # the least and the most k, where the data chose it
 
     @property
     def mixing(self) -> Array:
@@ -45,6 +46,10 @@ class Result:
     @property
     def k(self) -> int:
         return int(self.mixing.shape[1])
+
+    @property
+    def rank(self) -> int:
+        return self.step_one.cumulants.whitening.rank
 
     @property
     def seconds(self) -> float:
@@ -58,7 +63,9 @@ class Result:
             return said
         if self.n_unsupported:
             said.append(notes.unsupported(self.k, self.n_unsupported))
-        return said + [notes.COLLAPSED] * self.collapsed
+        if self.counts and self.k == self.counts[1] == most_components(self.rank) > self.rank + 1:
+            said.append(notes.endless(self.k, self.rank))
+        return [*said, notes.COLLAPSED] if self.collapsed else said
 
     @property
     def remarks(self) -> list[str]:
@@ -66,7 +73,10 @@ class Result:
         if self.misfit is None or self.uncertainty is None:
             return []
         supported = self.uncertainty[: self.k - self.n_unsupported]
-        return [notes.misfit_remark(self.misfit), *notes.vague_remarks(supported)]
+        said = [notes.misfit_remark(self.misfit), *notes.vague_remarks(supported)]
+        if self.counts:
+            said += notes.count_remarks(self.counts, self.rank, supported)
+        return [*said, notes.NEIGHBOURS] if self.step_one.cells else said
 
 
 def fit(data: Data, settings: Settings, progress: Progress = silent) -> Result:
@@ -94,7 +104,7 @@ def run_step_two(
             watch(stage, unit_columns(whitening.in_data(iterate)))
 
     if settings.refine:
-        answer = Stages(step_one, deflation.directions, settings, rng, progress, show).answer()
+        answer = choose(Case(step_one, deflation.directions, settings, rng, progress, show))
     else:
         answer = sdp_answer(step_one, deflation.directions, settings)
     model, order = arrange(step_one.cumulants, answer, step_one.samples)
@@ -116,4 +126,5 @@ def run_step_two(
         answer.misfit,
         answer.n_unsupported,
         answer.collapsed and settings.model_noise,
+        answer.counts,
     )

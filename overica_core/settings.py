@@ -11,13 +11,14 @@ from overica_core.common.symmetric import symmetric_dim
 from overica_core.errors import InputError
 from overica_core.limits import MAX_COMPONENTS, MAX_GENCOVS, check_limit
 
-SUBSPACES = ("auto", "gencov", "cumulant", "published")
+SUBSPACES = ("auto", "gencov", "cumulant", "published", "local")
 DEFLATIONS = ("semi-adaptive", "clustering", "adaptive")
 SOLVERS = ("fista", "exact")
 LEAST_MU = 1e-9  # below it, G/μ swamps the iterate in rounding
 # The characteristic function tells this many sources apart for each sensor, even past m. With more
 # sensors than FEW_SENSORS it costs seconds, and gains little on the cumulants.
 FEW_SENSORS, SOURCES_PER_SENSOR = 6, 3
+MOST_IN_STEREO = 8  # by local covariances; more sources leave each other too few cells alone
 
 # k; "auto"; None for the rank; or, between 0 and 1, the share of the variance to keep.
 Components = int | float | Literal["auto"] | None
@@ -106,15 +107,16 @@ def check_span(s: int, k: int) -> None:
         raise InputError(f"s={s} matrices cannot span k={k} atoms. Raise s to about {10 * k}.")
 
 
-def most_components(p: int) -> int:
+def most_components(p: int, local: bool = False) -> int:
     """The largest k that a refined fit of samples can have."""
-    return max(symmetric_dim(p), SOURCES_PER_SENSOR * p * (1 < p <= FEW_SENSORS))
+    beyond_atoms = SOURCES_PER_SENSOR * p if 1 < p <= FEW_SENSORS else 0
+    return max(symmetric_dim(p), beyond_atoms, MOST_IN_STEREO if local and p > 1 else 0)
 
 
-def check_components(k: int, p: int) -> None:
+def check_components(k: int, p: int, local: bool = False) -> None:
     check_count("k", k)
     check_count("p", p)
-    if (most := most_components(p)) == symmetric_dim(p):
+    if (most := most_components(p, local)) == symmetric_dim(p):
         check_atoms(k, p)
     if k > most:
         raise InputError(
@@ -127,7 +129,8 @@ def check_atoms(k: int, p: int) -> None:
     """For the SDP and the cumulants the atoms must be linearly independent, so k is at most m."""
     check_count("k", k)
     if k > (m := symmetric_dim(p)):
-        beyond = " Only refinement goes further, and it needs samples." * (k <= most_components(p))
+        further = k <= most_components(p)
+        beyond = " Only refinement goes further, and it needs samples." if further else ""
         raise InputError(
             f"k={k} is more than m = p(p+1)/2 = {m}, the most that p={p} independent channels "
             f"(n_features={p}) can identify. Lower k to {m} or less, or add channels.{beyond}"

@@ -9,7 +9,7 @@ import numpy as np
 from explorer.cli import shared
 from explorer.cli.outputs import Outputs, check_request, write_all
 from overica_core import InputError, pipeline
-from overica_core.inference.stability import stability
+from overica_core.stability import stability
 from overica_core.io.atomic import check_outputs
 from overica_core.io.files import File
 from overica_core.io.grouping import files_behind

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from explorer.figures import theme
 from overica_core.common import Array
-from overica_core.inference.stability import STABLE
+from overica_core.stability import STABLE
 from overica_core.planted.source_scores import SourceScores
 
 SHOWN_ROWS = 100

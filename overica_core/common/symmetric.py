@@ -61,3 +61,19 @@ def leading_directions(matrices: Array) -> Array:
 def orthonormal_basis(matrices: Array, k: int) -> Array:
     """(k, p, p): an orthonormal basis of the k leading directions in the span of (s, p, p)."""
     return to_matrices(np.linalg.svd(to_vectors(matrices), full_matrices=False)[2][:k])
+
+
+def invert_each(matrices: Array) -> tuple[Array, Array]:
+    """The inverses and log determinants of positive definite (p, p, count), which is overwritten.
+
+    This sweeps all at once. LAPACK takes them one by one, which for small p is ten times slower.
+    """
+    logdets = np.zeros(matrices.shape[2], matrices.dtype)
+    for i in range(len(matrices)):
+        row = matrices[i].copy()
+        scaled = row / row[i]
+        matrices -= row[:, None] * scaled
+        matrices[i] = matrices[:, i] = scaled
+        matrices[i, i] = -1 / row[i]
+        logdets += np.log(row[i])
+    return np.negative(matrices, out=matrices), logdets

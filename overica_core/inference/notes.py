@@ -18,7 +18,7 @@ def warnings_for(step_one: StepOne, share: float | None) -> list[str]:
     cumulants = step_one.cumulants
     rank, p = cumulants.whitening.forward.shape
     notes = []
-    if cumulants.n_glitches:
+    if cumulants.n_glitches and not step_one.cells:  # at unit power, a cell of them does no harm
         notes.append(
             f"{cumulants.n_glitches:,} of {cumulants.n_samples + cumulants.n_glitches:,} rows "
             "lie far outside the rest and were left out as glitches."
@@ -62,6 +62,33 @@ COLLAPSED = (
 )
 
 
+NEIGHBOURS = (
+    "Neighbouring rows were used to find the components. They sharpen the sources too: the command "
+    "line and the app use sources='local', and transform does if you set it."
+)
+
+
+def endless(k: int, rank: int) -> str:
+    return (
+        f"The count cannot be trusted: it ran up to {k}, the most that {rank} channels allow. Noise "
+        "that follows the signal, as in counts, or sources that depend on each other take any "
+        f"number of components. Give k yourself, starting from {rank}."
+    )
+
+
+def count_remarks(counts: tuple[int, int], rank: int, uncertainty: Array) -> list[str]:
+    """How far a k that the data chose is settled."""
+    least, most = counts
+    said = []
+    if least < most:
+        said.append(f"The data cannot settle the number of sources: it allows {least} to {most}.")
+    if len(uncertainty) >= rank > 1:
+        # Parting a source by θ changes the data as much as turning it by (θ/2)² would.
+        apart = np.degrees(2 * np.sqrt(2 * np.radians(np.median(uncertainty))))
+        said.append(f"Two sources within about {min(apart, 90):.0f}° of each other may count as one.")
+    return said
+
+
 def misfit_remark(misfit: float) -> str:
     if misfit < NEAR_ONE:
         meaning = "independent sources explain the data about as well as its noise allows."
@@ -83,11 +110,11 @@ def vague_remarks(uncertainty: Array) -> list[str]:
     vague = np.flatnonzero(uncertainty > VAGUE) + 1
     which = f"{len(vague)} of {len(uncertainty)} components"
     if len(vague) <= MOST_NAMED:
-        which = f"Component{'s' * (len(vague) > 1)} {', '.join(map(str, vague))}"
+        which = f"{'Components' if len(vague) > 1 else 'Component'} {', '.join(map(str, vague))}"
     said = (
         f"{which} may be more than {VAGUE:g}° off. Either k is too large, or a source is too near "
         "Gaussian, too weak or too close to another for this many samples."
     )
     if len(vague) > len(uncertainty) / 2:
         said += " In a recording, slow drift makes the samples count for few: try a high-pass."
-    return [said] * bool(len(vague))
+    return [said] if len(vague) else []

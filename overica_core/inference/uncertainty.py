@@ -33,8 +33,3 @@ def cones(whitening: Whitening, directions: Array, errors: Array) -> Array:
         dimensions = 1 / np.clip(alignment, 1 / len(units), 1)
     radii = np.sqrt(variances * fdtri(dimensions, d * dimensions, CONFIDENCE))
     return np.asarray(np.fmin(np.hypot(np.degrees(radii), RESOLUTION), UNKNOWN))
-
-
-def displacement(before: Array, after: Array) -> Array:
-    """How unit columns moved, whatever their signs."""
-    return np.asarray(after * np.where(np.sum(before * after, axis=0) < 0, -1, 1) - before)

@@ -39,6 +39,6 @@ def photographs(side: int = 256) -> dict[str, Array]:
 def _grey_square(path: Path, side: int) -> Array:
     with Image.open(path) as image:
         square = ImageOps.fit(image.convert("F"), (side, side), Image.Resampling.HAMMING)
-    grey = np.asarray(square, dtype=float).clip(0, 255) / 255
+    grey: Array = np.asarray(square, dtype=float).clip(0, 255) / 255
     grey.flags.writeable = False
     return grey

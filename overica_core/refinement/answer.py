@@ -1,17 +1,19 @@
 """What a stage hands back: directions, and all that it knows about how good they are."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import nnls
 
 from overica_core.common import Array
 from overica_core.common.symmetric import atom_vectors, to_vectors
+from overica_core.samples.whitening import Whitening
 
 SDP = "the SDP"
 CUMULANTS = "the cumulant fit"
 LIKELIHOOD = "maximum likelihood"
 CHARACTERISTIC = "the characteristic-function fit"
+LOCAL = "the fit to local covariances"
 
 LEAST_VARIANCE = 0.02  # of the mean: no source may be silenced for good
 COLLAPSED = 0.05  # a cover below which the sources must be several times their own size
@@ -31,6 +33,7 @@ class Answer:
     unmixing: Array | None = None  # (k, rank), where the sources are a linear function of z
     noise: Array | None = None  # (rank, rank): the covariance of sensor noise, if it was modelled
     n_unsupported: int = 0  # so many of the last columns only make up the number asked for
+    counts: tuple[int, int] | None = None  # the least and the most sources that the data allows
 
     @property
     def k(self) -> int:
@@ -52,7 +55,26 @@ class Answer:
 
     @property
     def collapsed(self) -> bool:
-        return self.stage != LIKELIHOOD and self.cover < COLLAPSED
+        return self.stage not in (LIKELIHOOD, LOCAL) and self.cover < COLLAPSED
+
+    def strongest(self, k: int, whitening: Whitening) -> "Answer":
+        """Only k of at most `rank` sources, with an unmixing matrix that is blind to the others."""
+        if k == self.k:
+            return self
+        columns = self.directions * np.sqrt(self.variances)
+        kept = np.argsort(-np.linalg.norm(whitening.standardized(columns), axis=0))[:k]
+        return replace(
+            self,
+            directions=self.directions[:, kept],
+            variances=self.variances[kept],
+            errors=None if self.errors is None else self.errors[:, :, kept],
+            unmixing=np.linalg.pinv(columns)[kept],
+        )
+
+
+def displacement(before: Array, after: Array) -> Array:
+    """How unit columns moved, whatever their signs."""
+    return np.asarray(after * np.where(np.sum(before * after, axis=0) < 0, -1, 1) - before)
 
 
 def source_variances(directions: Array, noise: Array | None = None) -> Array:

@@ -7,12 +7,10 @@ from math import comb
 import numpy as np
 
 from overica_core.common import Array
+from overica_core.common.chance import significance
 from overica_core.common.symmetric import atom_vectors, pair_index, pairs
 from overica_core.samples.moments import Moments
 from overica_core.samples.whitening import Whitening, whiten_covariance
-
-# The χ² law holds only as n grows: allow its mean 5 % more, and six of its standard deviations.
-GAUSSIAN_EXCESS, GAUSSIAN_DEVIATIONS = 1.05, 6
 
 
 @dataclass(frozen=True)
@@ -39,8 +37,7 @@ class Cumulants:
         rank = self.whitening.rank
         entries = comb(rank + 2, 3) + comb(rank + 3, 4)
         departure = np.sum(self.third**2) / 6 + np.sum(self.fourth**2) / 24
-        chance = GAUSSIAN_EXCESS * entries + GAUSSIAN_DEVIATIONS * (2 * entries) ** 0.5
-        return self.measured and bool(departure <= chance / self.n_samples)
+        return self.measured and significance(departure, entries, 1 / self.n_samples + 1e-300) <= 1
 
 
 def from_moments(moments: Moments, weights: Array | None = None) -> Cumulants:
@@ -77,6 +74,24 @@ def draw_noise(moments: Moments, whitening: Whitening, draw: int) -> tuple[Array
     )
     second, third, fourth = ((a - b) / 2 for a, b in zip(one, other, strict=True))
     return second, third, fourth
+
+
+def noise_along(moments: Moments, whitening: Whitening, directions: Array) -> Array:
+    """(groups, 3, k): draws of the noise in the variance, skewness and kurtosis along each column."""
+    centre = moments.whitening.forward @ (whitening.mean - moments.whitening.mean)
+    weights = directions.T @ whitening.forward @ moments.whitening.backward
+    weights, one = np.c_[weights, -weights @ centre], np.eye(len(centre) + 1)[-1]
+    i, j, _ = pairs(len(one))
+    twice = np.where(i == j, 1, 2)
+    ones, singles = one[i] * one[j], (weights[:, i] * one[j] + weights[:, j] * one[i]) * twice / 2
+    squares, groups = weights[:, i] * weights[:, j] * twice, np.flatnonzero(moments.sums[:, -1])
+    draws = []
+    for group in np.eye(len(moments.sums))[groups]:
+        raw = moments.matrix(group)
+        mean, by_square = singles @ (raw @ ones), squares @ raw
+        second, third, fourth = (np.sum(by_square * each, 1) for each in (ones, singles, squares))
+        draws.append([second, third - 3 * mean, fourth - 6 * second - 4 * third * mean])
+    return np.asarray((draws - np.mean(draws, axis=0)) / np.sqrt(len(groups) - 1))
 
 
 def from_model(mixing: Array, skewness: Array, kurtosis: Array, noise_std: float) -> Cumulants:

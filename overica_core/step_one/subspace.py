@@ -36,6 +36,11 @@ class Subspace:
     def n_above_noise(self) -> int:
         return int(np.sum(self.spectrum > (self.noise_floor or 0.0)))
 
+    def blur(self, k: int) -> float:
+        """About how many of the first k directions' worth is noise."""
+        floor = 0.0 if self.noise is None else spectral_norm(self.noise)
+        return float(np.sum(floor**2 / np.maximum(self.spectrum[:k], floor or 1) ** 2))
+
 
 def span_of(matrices: Array, noise: Array | None = None) -> Subspace:
     """The subspace of vectorized matrices (s, m), given one draw of their sampling noise."""

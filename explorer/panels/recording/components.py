@@ -18,7 +18,7 @@ from explorer.ui.links import Values
 from explorer.ui.page import chart
 from overica_core import applying
 from overica_core.common import Array
-from overica_core.inference.stability import STABLE
+from overica_core.stability import STABLE
 from overica_core.inference.uncertainty import UNKNOWN
 from overica_core.io.runs import Run
 from overica_core.io.tables.csv_export import source_names

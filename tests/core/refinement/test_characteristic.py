@@ -1,7 +1,5 @@
 """More sources than a few sensors."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -9,9 +7,9 @@ from benchmarks.mixtures import KINDS, mixture
 from overica_core import InputError, OverICA, algorithm_1, pipeline, recover_mixing
 from overica_core.common.matching import match
 from overica_core.planted.problem import Problem
-from overica_core.refinement.characteristic.mixture import FLAT, PEAKED, Mixture
-from overica_core.refinement.characteristic.moves import enrich
-from overica_core.refinement.characteristic.target import Target
+from overica_core.refinement.fits.characteristic import CharacteristicFit
+from overica_core.refinement.fits.characteristic.mixture import FLAT, PEAKED
+from overica_core.refinement.fits.characteristic.target import Target
 from overica_core.settings import Settings
 
 
@@ -23,7 +21,7 @@ def model():
     anchors = np.array([PEAKED, FLAT, PEAKED, FLAT])
     sources = np.c_[start.T, anchors + 0.3 * np.random.default_rng(0).normal(size=anchors.shape)]
     sensors = samples.whitening.sensors
-    return Mixture(Target(samples, start, 80), sources, anchors, sensors, np.array([0.3, 0.1, 0.2]))
+    return CharacteristicFit(Target(samples, start, 80), sources, anchors, sensors, np.array([0.3, 0.1, 0.2]))
 
 
 def test_the_jacobian_matches_finite_differences(model):
@@ -43,7 +41,7 @@ def test_the_model_is_the_characteristic_function_of_its_own_samples(model):
         model.values, np.exp(1j * model.target.points @ z).mean(1), atol=0.01
     )
     np.testing.assert_allclose(model.source_moments[0], np.var(sources, axis=1), rtol=0.04)
-    richer = enrich(replace(model, tie=0.0))
+    richer = model.enriched()
     np.testing.assert_allclose(richer.source_moments[0], model.source_moments[0])
 
 

@@ -5,8 +5,8 @@ from overica_core import pipeline
 from overica_core.common import unit_columns
 from overica_core.planted.distributions import MIXED
 from overica_core.planted.problem import Problem
-from overica_core.refinement.cumulant_fit import refine
-from overica_core.refinement.joint_fit import JointFit
+from overica_core.refinement.fits.cumulants import refine
+from overica_core.refinement.fits.cumulants.loss import JointFit
 from overica_core.settings import Settings
 from tests.support import matched_cosines
 

@@ -13,7 +13,7 @@ from benchmarks.mixtures import KINDS
 from overica_core import OverICA, pipeline
 from overica_core.common.matching import match
 from overica_core.planted.problem import Problem
-from overica_core.refinement.scores import FINE, cells, learn
+from overica_core.refinement.fits.likelihood.scores import FINE, cells, learn
 from overica_core.settings import Settings
 
 

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from overica_core.common import Array
+from overica_core.common.chance import significance
+from overica_core.samples.rows import PILOT_ROWS
 from overica_core.samples.whitened import Samples
 
 # The functions are the cosine and sine of y times each of these. They are bounded, so no single
 # row can decide the test.
 FREQUENCIES = (1.2, 2.4, 3.6)
 ENOUGH_PAIRS = 48  # of functions. More would dilute the slowest wave, which shows the most
-PILOT_ROWS = 16_384
-# The test passes within so many standard deviations, and this much for its own approximations.
-DEVIATIONS, SLACK = 3.0, 0.1
 
 
 @dataclass(frozen=True)
@@ -23,7 +22,7 @@ class Independence:
 
     @property
     def holds(self) -> bool:
-        return bool(self.misfit < 1 + SLACK + DEVIATIONS * np.sqrt(2 / self.n_pairs))
+        return significance(self.misfit * self.n_pairs, self.n_pairs) <= 1
 
 
 def check_independence(samples: Samples, unmixing: Array) -> Independence:
@@ -41,7 +40,7 @@ def check_independence(samples: Samples, unmixing: Array) -> Independence:
         return np.stack([np.ones_like(y), y, *(next(waves) for _ in range(count))], axis=1)
 
     # Made orthogonal to 1 and y, the waves do not feel a small error in the unmixing matrix.
-    pilot = functions(samples.held[:, :: -(-samples.held.shape[1] // PILOT_ROWS)])
+    pilot = functions(samples.held[:, :: -(-samples.held.shape[1] // (2 * PILOT_ROWS))])
     gram = (pilot @ pilot.mT).astype(float) / pilot.shape[2] + 1e-4 * np.eye(2 + count)
     basis = np.linalg.inv(np.linalg.cholesky(gram))[:, 2:].astype(np.float32)
     source = np.repeat(np.arange(k), count)

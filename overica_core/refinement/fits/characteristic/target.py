@@ -8,13 +8,13 @@ from overica_core.samples.whitened import Samples
 
 # Of t, in whitened units. Nearer zero φ shows only the covariance, and further out only noise.
 RADII = (0.4, 5.0)
-# With more sensors a random t of large radius sees no source alone. So half of them lean toward
-# the start's directions, with this much scatter.
-LEAN_ABOVE, SCATTER = 3, 0.3
+# With over three sensors, a random t of large radius sees no source alone. So half of them lean
+# toward the start's directions, with this much scatter.
+LEANING_SCATTER = 0.3
 WEIGHT_ROWS = 20_000  # enough for the covariance of the statistics
-# Eigenvalues of their correlation matrix: below the first a combination repeats the others, and
-# the second keeps those just above it from counting for more than the model's densities can follow.
-REDUNDANT, DAMPING = 1e-4, 1e-3
+# Added to the eigenvalues of their correlation matrix, so that no combination counts for more than
+# the model's densities can follow. Far below it, a combination only repeats the others.
+WEIGHT_RIDGE = 1e-3
 
 
 class Target:
@@ -44,11 +44,11 @@ class Target:
         spread = np.sqrt(np.diag(covariance))
         covariance /= np.outer(spread, spread)
         values, vectors = eigh(covariance, overwrite_a=True, check_finite=False, driver="evd")
-        kept = values > REDUNDANT
-        weight = vectors[:, kept] / np.sqrt(values[kept] + DAMPING) / spread[:, None]
+        kept = values > WEIGHT_RIDGE / 10
+        weight = vectors[:, kept] / np.sqrt(values[kept] + WEIGHT_RIDGE) / spread[:, None]
         # Scale it so that noise alone gives a loss of one for each degree of freedom. The draws
         # come from stretches of time, so this allows for correlated rows.
-        self.freedom = float(np.sum(values[kept] / (values[kept] + DAMPING)))
+        self.freedom = float(np.sum(values[kept] / (values[kept] + WEIGHT_RIDGE)))
         draws = measured.draws @ weight
         scale = np.sqrt(self.freedom * len(draws) / np.sum(draws**2))
         self.draws, self._mean = scale * draws, measured.mean
@@ -77,7 +77,7 @@ def _points(start: Array, held: Array, count: int) -> Array:
     ]
     rng, (left, _, right) = np.random.default_rng(0), np.linalg.svd(start, full_matrices=False)
     points = left @ right @ rng.standard_normal((start.shape[1], count))
-    if len(start) > LEAN_ABOVE:
-        points[:, ::2] *= SCATTER
+    if len(start) > 3:
+        points[:, ::2] *= LEANING_SCATTER
         points[:, ::2] += start[:, np.arange(0, count, 2) // 2 % start.shape[1]]
     return np.asarray((unit_columns(points) * np.geomspace(*RADII, count)).T)

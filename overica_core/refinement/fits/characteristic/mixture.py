@@ -2,23 +2,20 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Self
 
 import numpy as np
 from scipy.linalg.lapack import dposv
 
 from overica_core.common import Array, Show, unit_columns, unseen
-from overica_core.refinement.characteristic.target import Target
+from overica_core.refinement.fits.characteristic.target import Target
 
 # Densities to start from, each as the Gaussians' logits, means and log deviations.
 PEAKED = np.r_[0, 0, 0, 0, -0.05, 0.05, -0.05, 0.05, np.log([0.25, 0.6, 1.0, 1.6])]
 FLAT = np.r_[0, 0, 0, 0, -1.2, -0.4, 0.4, 1.2, np.log([0.42] * 4)]
-DEFINITE = 1e-3  # a ridge on all parameters, which keeps two equal sources solvable
-NEGLIGIBLE = -15  # the logarithm of a term that no number of samples could measure
-LOG_RANGE = (-8, 4)  # of a deviation, which keeps a wild trial step finite
-FIRST_DAMPING, MOST_DAMPING = 10.0, 1e9
-# A step that gains less than this, plus this share of the loss, is the last. The loss is a χ², so
-# a gain of one would move an estimate by its standard error.
-LEAST_GAIN, LEAST_SHARE = 0.1, 1e-3
+# A step that gains less than this, plus a thousandth of the loss, is the last. The loss is a χ²,
+# so a gain of one would move an estimate by its standard error.
+LEAST_GAIN = 0.1
 
 
 @dataclass(frozen=True)
@@ -32,7 +29,6 @@ class Mixture:
     sensors: Array  # (p, 0) or (p, sensors), with unit columns
     noise: Array  # the deviation along each
     tie: float = 0.0  # a further ridge, which holds every density near their mean
-    shortfall: float = 0.0  # what one more source was seen to save, over what chance would
 
     @property
     def k(self) -> int:
@@ -121,11 +117,11 @@ class Mixture:
     def misfit(self) -> float:
         return float(self.residual @ self.residual / self.noise_loss)
 
-    def descend(self, steps: int, show: Show = unseen) -> "Mixture":
-        here, damping = self, FIRST_DAMPING
+    def improved(self, steps: int, show: Show = unseen) -> Self:
+        here, damping = self, 10.0
         for _ in range(steps):
             gradient = here.jacobian @ here.residual - here._ridge @ here._strain
-            while damping < MOST_DAMPING:
+            while damping < 1e9:
                 trial = here.moved(
                     dposv(here.hessian + damping * np.eye(len(gradient)), gradient)[1]
                 )
@@ -136,11 +132,11 @@ class Mixture:
                 break
             gain, here, damping = here.loss - trial.loss, trial, damping / 4
             show(here.columns)
-            if gain < LEAST_GAIN + LEAST_SHARE * here.loss:
+            if gain < LEAST_GAIN + here.loss / 1000:
                 break
         return here
 
-    def moved(self, step: Array) -> "Mixture":
+    def moved(self, step: Array) -> Self:
         sources, noise = np.split(step, [self.sources.size])
         return replace(
             self, sources=self.sources + sources.reshape(self.k, -1), noise=self.noise + noise
@@ -166,14 +162,14 @@ class Mixture:
             u,
             shares / shares.sum(axis=1, keepdims=True),
             means,
-            np.exp(2 * logs.clip(*LOG_RANGE)),
+            np.exp(2 * logs.clip(-8, 4)),  # keeps a wild trial step finite
         )
 
     @cached_property
     def _terms(self) -> Array:
         u, shares, means, variances = self._parts
         # A smaller term is nothing, and its products would be slow subnormal numbers.
-        sizes = shares * np.exp(np.maximum(u * u * (variances / -2), NEGLIGIBLE))
+        sizes = shares * np.exp(np.maximum(u * u * (variances / -2), -15))
         phases, terms = (u * means).astype(np.float32), np.empty(sizes.shape, complex)
         terms.real, terms.imag = sizes * np.cos(phases), sizes * np.sin(phases)
         return terms
@@ -195,4 +191,5 @@ class Mixture:
 def _ridge(k: int, width: int, p: int, sensors: int, tie: float) -> Array:
     on_density = np.diag(np.arange(width) >= p)
     ridge = np.kron(np.eye(k) + tie * (np.eye(k) - 1 / k), on_density)
-    return np.asarray(np.pad(ridge, (0, sensors)) + DEFINITE * np.eye(len(ridge) + sensors))
+    # A little on every parameter keeps two equal sources solvable.
+    return np.asarray(np.pad(ridge, (0, sensors)) + 1e-3 * np.eye(len(ridge) + sensors))

@@ -6,26 +6,22 @@ precondition L-BFGS, as in Picard (Ablin, Cardoso and Gramfort, 2018).
 """
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import qr
 
-from overica_core.common import Array, Progress, Show, silent, unseen
-from overica_core.refinement.scores import BROAD, FINE, Scores, cells, learn
+from overica_core.common import Array, Show
+from overica_core.refinement.fits.likelihood.scores import BROAD, FINE, Scores, cells, learn
 from overica_core.samples.whitened import Samples
 
-STAGE = "Maximizing the likelihood"
-# For each set of functions: the most steps, and the squared size of the last for any pair,
-# in its own standard errors.
-PHASES = ((BROAD, 40, 0.02), (FINE, 40, 0.02))
-MEMORY = 7
+MOST_STEPS = 40  # with the broad functions, and again with the fine ones
+LAST_STEP = 0.02  # its squared size for any pair, in that pair's own standard errors
 LONGEST_STEP = 0.5  # in norm: beyond it, the gradient at either end says little of the middle
 LEAST_INFORMATION = 1.02  # two Gaussian sources would make their block singular
-OPTIMISM = 20  # rows a source: scores look sharper on the rows that they were learned from
+LEARNING_ROWS = 20  # a source: scores look sharper on the rows that they were learned from
 ENTROPY_NOISE = 30  # over n: how far a source's estimated entropy may rise by chance
-PASSES = 3  # over all rows, where not all are held. Newton's step converges in about as many
 
 
 @dataclass(frozen=True)
@@ -36,14 +32,14 @@ class Likelihood:
 
 
 def maximize(
-    samples: Samples, start: Array, progress: Progress = silent, show: Show = unseen
+    samples: Samples, start: Array, tick: Callable[[float], None], show: Show
 ) -> Likelihood:
     """From whitened directions (rank, j), which may be too few, too many or nearly parallel."""
     rank, W = len(start), _uncorrelated(samples.held, start)
-    for phase, (count, steps, tolerance) in enumerate(PHASES):
-        for step, reached in enumerate(_ascend(samples.held, W, count, steps, tolerance)):
+    for phase, count in enumerate((BROAD, FINE)):
+        for step, reached in enumerate(_ascend(samples.held, W, count)):
             W, scores = reached
-            progress(STAGE, (phase + step / steps) / len(PHASES))
+            tick((phase + step / MOST_STEPS) / 2)
             show(np.linalg.inv(W))
 
     def gradient_sum(z: Array) -> Array:
@@ -51,11 +47,11 @@ def maximize(
         return scores.gradient_sum(Y, cells(Y))
 
     gradient = samples.average(gradient_sum)
-    for _ in range(0 if samples.all_held else PASSES):
+    for _ in range(0 if samples.all_held else 3):  # Newton's step converges in about as many
         W = _moved(W, _newton(gradient.mean, scores))
         gradient = samples.average(gradient_sum)
     errors = np.linalg.inv(W) @ _newton(gradient.draws, scores, least=1 + 1 / samples.n_rows)
-    return Likelihood(W, scores.information, errors * (1 + OPTIMISM * rank / samples.held.shape[1]))
+    return Likelihood(W, scores.information, errors * (1 + LEARNING_ROWS * rank / samples.held.shape[1]))
 
 
 def _uncorrelated(Z: Array, start: Array) -> Array:
@@ -69,18 +65,16 @@ def _uncorrelated(Z: Array, start: Array) -> Array:
     return np.asarray(qr(start * np.abs(kurtoses) ** 0.25, pivoting=True)[0].T)
 
 
-def _ascend(
-    Z: Array, W: Array, count: int, steps: int, tolerance: float
-) -> Iterator[tuple[Array, Scores]]:
+def _ascend(Z: Array, W: Array, count: int) -> Iterator[tuple[Array, Scores]]:
     n = Z.shape[1]
-    memory: deque[tuple[Array, Array]] = deque(maxlen=MEMORY)
+    memory: deque[tuple[Array, Array]] = deque(maxlen=7)
     gradient, scores = _gradient(Z, W, count)
     yield W, scores
     reach, slack = LONGEST_STEP, ENTROPY_NOISE * np.sqrt(len(W)) / n
     least = scores.entropy - np.linalg.slogdet(W)[1]  # the mutual information, up to a constant
-    for _ in range(steps):
+    for _ in range(MOST_STEPS):
         step = _quasi_newton(gradient, scores, memory)
-        if n * np.abs(step * gradient).max() <= tolerance:
+        if n * np.abs(step * gradient).max() <= LAST_STEP:
             return
         size = float(np.linalg.norm(step, 2))
         step *= min(1.0, reach / size)

@@ -18,16 +18,15 @@ CELLS = 2048
 KNEE = 3.0  # in standard deviations: half the cells lie within it
 # Gain and centre of each tanh. The steep ones follow a spike at zero, as sparse sources have,
 # and the edges of one-sided and of flat densities.
-STEPS = ((1, 0), (4, 0), (2, -1), (2, 1), (6, -1), (6, 1), (4, -1.75), (4, 1.75), (16, 0))
+TANH_SHAPES = ((1, 0), (4, 0), (2, -1), (2, 1), (6, -1), (6, 1), (4, -1.75), (4, 1.75), (16, 0))
 # Nested sets of the functions, by their sizes: a power-law tail; kurtosis and skewness, which is
 # all that is safe far from the answer; a peak; edges; a spike.
 LEVELS = (3, 5, 6, 12, 13)
 BROAD, FINE = LEVELS[1], LEVELS[-1]
 # A set is trusted as far as it adds more information than this many times what chance would: a
 # part for its own weights, and a part for each source, toward which the fit can turn to flatter it.
-DOUBT = (2.0, 0.25)
+TRUST_MARGIN = (2.0, 0.25)
 RIDGE = 2.0  # in rows: holds back a function that hardly any sample tells from the others
-SMOOTHING = 16  # cells: about a twentieth of a standard deviation
 _POSITIONS = (np.arange(CELLS) + 0.5) * 2 / CELLS - 1  # of the cells' centres, from −1 to 1
 
 
@@ -68,7 +67,7 @@ def learn(where: Array, count: int) -> Scores:
     basis = np.linalg.inv(np.linalg.cholesky(gram))
     coefficients = (basis @ means[:, :, None])[:, :, 0]
     chance = np.sum(basis @ roughness * basis, axis=2) / n
-    doubt = np.dot(DOUBT, (1, k))
+    doubt = np.dot(TRUST_MARGIN, (1, k))
     for low, high in pairwise(LEVELS if count == FINE else ()):
         gain = np.sum(coefficients[:, low:high] ** 2, axis=1)
         trust = 1 - doubt * chance[:, low:high].sum(axis=1) / (gain + 1e-300)
@@ -81,7 +80,8 @@ def learn(where: Array, count: int) -> Scores:
 
 def _entropy(shares: Array) -> float:
     """That of the position on the grid, plus the mean logarithm of the cells' widths."""
-    smooth = uniform_filter1d(uniform_filter1d(shares, SMOOTHING), SMOOTHING).clip(min=1e-30)
+    width = CELLS // 128  # about a twentieth of a standard deviation
+    smooth = uniform_filter1d(uniform_filter1d(shares, width), width).clip(min=1e-30)
     widths = -2 * np.log(1 - np.abs(_POSITIONS))
     return float(np.sum(shares @ widths) - np.sum(smooth * np.log(smooth)))
 
@@ -91,7 +91,7 @@ def _functions(count: int) -> tuple[Array, Array, Array]:
     """At each cell's centre: the functions, their slopes, and the products in pairs of both."""
     y = KNEE * _POSITIONS / (1 - np.abs(_POSITIONS))
     bell, tail = np.exp(-(y**2) / 4), 1 / (1 + y**2)
-    steps = [(t := np.tanh(gain * (y - centre)), gain * (1 - t**2)) for gain, centre in STEPS]
+    steps = [(t := np.tanh(gain * (y - centre)), gain * (1 - t**2)) for gain, centre in TANH_SHAPES]
     pairs = [(y**0, 0 * y), (y, y**0), (y * tail, (1 - y**2) * tail**2), (bell, -y / 2 * bell)]
     both = np.array([*pairs, *steps][:count]).transpose(1, 0, 2)
     both[np.abs(both) < 1e-30] = 0  # subnormal products are very slow

@@ -12,18 +12,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.linalg import inv
 from scipy.linalg.lapack import dposv
+from scipy.optimize import minimize
 
-from overica_core.common import Array, unit_columns
+from overica_core.common import Array, Show, unit_columns, unseen
 from overica_core.common.symmetric import atom_vectors, outer, to_matrices, to_vectors
 from overica_core.common.threads import LARGE_P
 from overica_core.samples.cumulants import Cumulants
 
 ORDERS = (2, 3, 4)
 RIDGE = 1e-9  # keeps the systems solvable when directions coincide
-SPLIT = 0.5  # a partner starts 27° away: nearer, the descent merges the two again
-POWER_STEPS, LEAST_POWER_STARTS = 15, 16  # rough terms will do, since a descent follows
+SOLVED = 1e-8  # of the cumulants' own size
+SPLIT_OFFSET = 0.5  # a partner starts 27° away: nearer, the descent merges the two again
+POWER_STEPS = 15  # rough terms will do, since a descent follows
 SAME_TERM = 0.9  # |cos| from which two starts are on their way to one term
-HEAVIEST = 2.5  # a larger ρ comes from sparsity, for which the log-normal overstates the noise
+HEAVIEST_TAILS = 2.5  # a larger ρ comes from sparsity, whose noise the log-normal overstates
 
 
 @dataclass(frozen=True)
@@ -113,12 +115,12 @@ class JointFit:
         tangent = np.eye(p) - outer(U.T)
         values, vectors = np.linalg.eigh(tangent @ to_matrices(np.asarray(H)) @ tangent)
         best = np.argsort(-values[:, -1])[:count]
-        return unit_columns(U[:, best] + SPLIT * vectors[best, :, -1].T)
+        return unit_columns(U[:, best] + SPLIT_OFFSET * vectors[best, :, -1].T)
 
     def best_terms(self, U: Array, count: int, rng: np.random.Generator) -> Array:
         """Up to `count` distinct rank-one terms of the residual, by the tensor power method."""
         _, skew, kurt = self.evaluate(U).coefficients
-        V = unit_columns(rng.standard_normal((len(U), max(LEAST_POWER_STARTS, 3 * count))))
+        V = unit_columns(rng.standard_normal((len(U), max(POWER_STEPS, 3 * count))))
         for _ in range(POWER_STEPS):
             third, fourth = self._contractions(V)
             cosines = U.T @ V
@@ -138,6 +140,41 @@ class JointFit:
         return self._third @ atoms.T, (slices @ U.T[:, :, None])[:, :, 0].T
 
 
+def descend(
+    fit: JointFit,
+    U: Array,
+    iterations: int = 300,
+    show: Show = unseen,
+    tolerance: float = 1e-5,
+) -> tuple[Array, float]:
+    """L-BFGS on log(loss), so that the tolerance is relative, from noisy data to exact."""
+    floor = SOLVED * fit.total / 100
+    first = fit.evaluate(U)
+    first_loss = max(first.loss, 0) + floor
+
+    def objective(flat: Array) -> tuple[float, Array]:
+        columns = flat.reshape(U.shape)
+        norms = np.sqrt(np.einsum("ij,ij->j", columns, columns))
+        at = fit.evaluate(columns / norms)
+        loss = max(at.loss, 0) + floor
+        return np.log(loss / first_loss), (at.gradient / (norms * loss)).ravel()
+
+    # Only a column's direction matters, so its length can precondition its steps.
+    curvature = (2 * fit.weights * ORDERS) @ first.coefficients**2
+    typical = np.median(curvature)  # a nearly idle component must not take huge steps
+    lengths = np.sqrt(curvature.clip(typical / 5, typical * 100) / first_loss)
+    options = {"maxiter": iterations, "ftol": tolerance, "gtol": 0, "maxcor": 6}
+    found = minimize(
+        objective,
+        (U * lengths).ravel(),
+        jac=True,
+        method="L-BFGS-B",
+        options=options,
+        callback=lambda flat: show(flat.reshape(U.shape)),
+    )
+    return unit_columns(found.x.reshape(U.shape)), float(first_loss * np.exp(found.fun) - floor)
+
+
 def _weights(cumulants: Cumulants, discount_tails: bool) -> Array:
     """1/r! for Gaussian data. Heavy tails make the higher orders noisier, and so lighter.
 
@@ -146,7 +183,7 @@ def _weights(cumulants: Cumulants, discount_tails: bool) -> Array:
     """
     p = cumulants.whitening.rank
     rho = (
-        np.clip(1 + np.trace(cumulants.fourth) / (p * (p + 2)), 1, HEAVIEST)
+        np.clip(1 + np.trace(cumulants.fourth) / (p * (p + 2)), 1, HEAVIEST_TAILS)
         if discount_tails
         else 1
     )

@@ -1,0 +1,91 @@
+"""Where one more source might be: in a new direction, or as the second half of an old one."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from overica_core.common import Array, unit_columns
+from overica_core.refinement.fits.characteristic.mixture import FLAT, PEAKED, Mixture
+
+M = TypeVar("M", bound=Mixture)
+
+CANDIDATES_PER_SENSOR = 40  # directions tried for a new source
+WEAK_WIDTHS = (0.2, 0.5, 1.2)  # deviations of the weak sources that the score test tries
+WEAK_RIDGE = 1e3  # in the test, a source must be plausible in size as well as useful
+SPLIT_OFFSET = 0.3  # the halves of a split source start about 17° to either side
+
+
+def most_wanted(fit: M, rng: np.random.Generator) -> list[M]:
+    """Where the residual asks for it most."""
+    return [*_added(fit, rng), _split(fit, rng)]
+
+
+def every_split(fit: M, rng: np.random.Generator) -> list[M]:
+    """Each source as halves of unlike densities. No score test foresees those."""
+    across, unlike = _across(fit.directions, rng), np.array([PEAKED, FLAT])
+    return [
+        _halved(fit, i, sign * across[:, i], unlike, unlike) for i in range(fit.k) for sign in (1, -1)
+    ]
+
+
+def _added(fit: M, rng: np.random.Generator) -> list[M]:
+    candidates = unit_columns(rng.standard_normal((fit.p, CANDIDATES_PER_SENSOR * fit.p)))
+    u = (fit.target.points @ candidates).T.astype(np.float32)
+    # To first order, a weak source multiplies φ by 1 + a function of u: a bell, or an odd wave.
+    shapes = [1 - np.exp(-((u * width) ** 2)) for width in WEAK_WIDTHS]
+    best = candidates[:, _best_scoring(fit, [*shapes, 1j * u * u * u * _envelope(u)])]
+    room = fit.sources * np.r_[np.full(fit.p, 0.92), np.ones(len(PEAKED))]  # for half a new column
+    shared = [(fit.sources[:, fit.p :].mean(axis=0), fit.anchors[0])]
+    return [
+        replace(
+            fit,
+            sources=np.vstack([room, np.r_[best / 2, density]]),
+            anchors=np.vstack([fit.anchors, anchor]),
+        )
+        for density, anchor in (shared if fit.tie else [(PEAKED, PEAKED), (FLAT, FLAT)])
+    ]
+
+
+def _split(fit: M, rng: np.random.Generator) -> M:
+    """Two close sources can pose as one. Parting them along v adds cumulants in u and (vᵀt)²."""
+    owners = np.repeat(np.arange(fit.k), (fit.p - 1) ** 2)
+    along = fit.directions[:, owners]
+    across = _across(along, rng)
+    u, w = ((fit.target.points @ each).T for each in (along, across))
+    damped = w * w * _envelope(u)
+    best = _best_scoring(fit, [damped, 1j * u * damped, u * u * damped])
+    twice = owners[[best, best]]
+    return _halved(fit, twice[0], across[:, best], fit.sources[twice, fit.p :], fit.anchors[twice])
+
+
+def _halved(fit: M, source: int, across: Array, densities: Array, anchors: Array) -> M:
+    column = fit.columns[:, source]
+    aside = SPLIT_OFFSET * np.linalg.norm(column) * across
+    halves = np.array([column + aside, column - aside]) / np.sqrt(2)
+    return replace(
+        fit,
+        sources=np.vstack([np.delete(fit.sources, source, 0), np.c_[halves, densities]]),
+        anchors=np.vstack([np.delete(fit.anchors, source, 0), anchors]),
+    )
+
+
+def _across(directions: Array, rng: np.random.Generator) -> Array:
+    """A random unit vector at right angles to each column."""
+    random = rng.standard_normal(directions.shape)
+    return unit_columns(random - directions * np.sum(directions * random, axis=0))
+
+
+def _envelope(u: Array) -> Array:
+    """Damps a cumulant's polynomial where a real density's would level off."""
+    return np.asarray(np.exp(-u * u / 8))
+
+
+def _best_scoring(fit: Mixture, shapes: list[Array]) -> int:
+    """A score test: the candidate whose shapes, times φ, explain most that the fit cannot."""
+    effects = fit.target.weigh(np.stack(shapes, axis=1) * fit.values.astype(np.complex64))
+    flat = effects.reshape(-1, effects.shape[-1])
+    new = (flat - fit.absorbed(flat) @ fit.jacobian).reshape(effects.shape)
+    scores = (new @ fit.residual)[:, :, None]
+    gram = new @ new.mT + WEAK_RIDGE * np.eye(len(shapes))
+    return int(np.argmax(scores.mT @ np.linalg.solve(gram, scores)))

@@ -1,0 +1,156 @@
+"""Directions that explain the covariance of every cell, by the likelihood in `powers`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from overica_core.common import Array, Show, unit_columns, unseen
+from overica_core.common.chance import FALSE_ALARM, significance
+from overica_core.refinement.answer import LOCAL, Answer, displacement
+from overica_core.refinement.fits.local.observed import Observed
+from overica_core.refinement.fits.local.powers import FAINT_POWER, SOURCE_COST, Powers, atoms_of, first_powers, product
+from overica_core.refinement.search import Effort
+from overica_core.samples.whitening import Whitening
+from overica_core.step_one.local import Cells
+
+STAGE = "Fitting local covariances"
+STEPS = 0, 5, 12  # for each effort
+POWER_STEPS = 6
+STEP_SHARE, MOMENTUM = 0.6, 0.85  # each column's step ignores the others'
+CANDIDATES = 128  # cells whose own main direction is tried for a new source
+
+
+@dataclass(frozen=True)
+class LocalFit:
+    seen: Observed
+    columns: Array  # (p, k), unit and levelled
+    noise: Array  # each sensor's, as a share of a quiet cell's power
+    patience: int = 1
+
+    @classmethod
+    def start(cls, cells: Cells, whitening: Whitening, directions: Array) -> Self:
+        seen = Observed.of(cells, whitening.sensors)
+        noise = np.ones(seen.sensors.shape[1], np.float32)  # from below, sources would pose as it
+        return cls(seen, unit_columns(cells.level @ directions), noise)
+
+    @property
+    def directions(self) -> Array:
+        return unit_columns(np.linalg.solve(self.seen.cells.level, self.columns))
+
+    @property
+    def parameters(self) -> int:
+        return self.columns.size
+
+    @property
+    def loss(self) -> float:
+        return float(self._settled.losses.sum(dtype=float))
+
+    def descend(self, effort: Effort, show: Show = unseen) -> Self:
+        # Where cells are few, steps are cheap, and the likelihood is flat.
+        more = max(500 // len(self.seen.quietness), 1)
+        return self._moved(self._settled.v, more * STEPS[effort], show=show) if effort else self
+
+    def grown(self, most: int, rng: np.random.Generator, retry: bool) -> Sequence[Self]:
+        """The main directions of cells that are explained badly, as far as they would help all."""
+        at, S = self._settled, self.seen.covariances
+        excess = np.einsum("ic,ic->c", at.weighted, S.reshape(at.weighted.shape))
+        chosen = np.argsort(-excess * rng.random(len(excess)))[:CANDIDATES]
+        unexplained = S[:, :, chosen].T @ at.precision[:, chosen].T.reshape(-1, len(S), len(S))
+        unexplained /= np.trace(unexplained, axis1=1, axis2=2)[:, None, None]
+        main = np.linalg.matrix_power(unexplained, 8) @ rng.standard_normal(len(S))
+        candidates = unit_columns(main.T)
+        atoms = atoms_of(candidates).T
+        ratios = ((atoms @ at.weighted) / (atoms @ at.precision)).clip(min=1)
+        gains, columns = ratios - 1 - np.log(ratios), self.columns
+        for _ in range(most):
+            best = gains.sum(axis=1).argmax()
+            gains, columns = (gains - gains[best]).clip(min=0), np.c_[columns, candidates[:, best]]
+        return [replace(self, columns=columns)]
+
+    def shrunk(self, most: int) -> Sequence[Self]:
+        """Without the one whose work its nearest neighbour could best take over."""
+        at, D = self._settled, self.columns
+        nearest = D[:, (np.abs(D.T @ D) - np.eye(D.shape[1])).argmax(axis=0)]
+        own, shared, other = (
+            atoms_of(*pair).T @ at.precision for pair in ((D, D), (D, nearest), (nearest, nearest))
+        )
+        needed = np.mean((at.v * (own - shared**2 / other)) ** 2, axis=1)
+        rivals = [replace(self, columns=np.delete(D, j, 1)) for j in np.argsort(needed)[:3]]
+        return [min(rivals, key=lambda rival: rival.loss)]
+
+    def forms(self) -> Sequence[Callable[[Self], Sequence[Self]]]:
+        return []
+
+    def worth(self, simpler: Self) -> float:
+        """Each cell has powers of its own, and so its own test. Then the cells vote (McNemar)."""
+        gains = (simpler._settled.losses - self._settled.losses) * significance(1, 1, SOURCE_COST)
+        won, lost = np.sum(gains > 1), np.sum(gains < -1)
+        return significance(max(won - lost, 0) ** 2, 1, won + lost + FALSE_ALARM * len(gains))
+
+    def answer(self, show: Show = unseen) -> Answer:
+        """The last steps favour pure cells, and the more so the fewer sources a cell tells apart."""
+        weights = (self.seen.impurities + FAINT_POWER) ** (-1.5 / max(len(self.columns) - 1, 1))
+        fit = self._moved(self._settled.v, STEPS[Effort.FULL], weights, show)
+        return Answer(LOCAL, fit.directions, fit._variances(), fit._misfit(), fit._errors(weights))
+
+    @cached_property
+    def _settled(self) -> Powers:
+        """The same steps from the same start for every rival, so that their losses compare.
+
+        Sources cost nothing here, or one that no cell uses would beat a true one with a neighbour.
+        """
+        v = first_powers(self.seen.inverses, atoms_of(self.columns))
+        for _ in range(POWER_STEPS):
+            v = self._at(v).improved
+        return self._at(v)
+
+    def _at(self, v: Array, cost: float = 0.0) -> Powers:
+        seen = self.seen
+        noise = np.outer(atoms_of(seen.sensors) @ self.noise, seen.quietness)
+        return Powers.at(seen.covariances, seen.size, atoms_of(self.columns), v, cost, noise)
+
+    def _moved(self, v: Array, steps: int, weights: Array | float = 1.0, show: Show = unseen) -> Self:
+        """Fisher scoring on each column, with multiplicative updates of the powers and the noise."""
+        fit, move, (p, k) = self, np.zeros_like(self.columns), self.columns.shape
+        sensors, quietness = atoms_of(self.seen.sensors).T, self.seen.quietness
+        for _ in range(steps):
+            at, D = fit._at(v, SOURCE_COST), fit.columns
+            pulls = ((v * weights) @ (at.weighted - at.precision).T).reshape(k, p, p)
+            fisher = (v * v * weights * (atoms_of(D).T @ at.precision)) @ at.precision.T
+            step = np.linalg.solve(fisher.reshape(k, p, p) + 1e-3 * np.eye(p), pulls @ D.T[..., None])
+            step = step[:, :, 0].T - D * np.sum(D.T * step[:, :, 0], axis=1)
+            # A nearly idle column must not leap, and one that has overshot must not coast on.
+            step *= STEP_SHARE / np.maximum(3 * np.linalg.norm(step, axis=0), 1)
+            move = step + MOMENTUM * move * (np.sum(step * move, axis=0) > 0)
+            change = sensors @ (at.weighted @ quietness) / (sensors @ (at.precision @ quietness))
+            fit, v = replace(fit, columns=unit_columns(D + move), noise=fit.noise * change), at.improved
+            show(fit.directions)
+        return fit
+
+    def _errors(self, weights: Array) -> Array:
+        """A refit on half of the cells is off from the whole as the whole is from the truth."""
+        v, stretches, draws = self._settled.v, np.arange(len(weights)) * 16 // len(weights), []
+        for signs in (1, 2, 3):
+            half = np.bitwise_count(stretches & signs) % 2 == 0
+            refit = replace(self, seen=self.seen.part(half))
+            moved = refit._moved(v[:, half], STEPS[Effort.FULL] * 2 // 3, weights[half])
+            draws.append(displacement(self.directions, moved.directions))
+        # The flatter the likelihood, the less of the way a few steps go, and the more bias counts.
+        degrees = np.degrees(np.sqrt(np.sum(np.square(draws), axis=1).mean(axis=0)))
+        return np.asarray(np.array(draws) * (1.2 + (degrees + np.median(degrees)) / 2))
+
+    def _variances(self) -> Array:
+        """Whitened. The fitted cells are not a fair sample, so they give only the proportions."""
+        lengths = np.sum(np.linalg.solve(self.seen.cells.level, self.columns) ** 2, axis=0)
+        variances = self._settled.v @ (1 / self.seen.quietness) * lengths
+        return np.asarray(variances * len(self.columns) / variances.sum())
+
+    def _misfit(self) -> float:
+        """How far the cells lie from their models, over how far their halves lie from each other."""
+        K = self._settled.precision.reshape(self.seen.covariances.shape)
+        left = product(K, self.seen.covariances) - np.eye(len(K), dtype=np.float32)[:, :, None]
+        left, noise = (np.einsum("ijc,jic->", R, R) for R in (left, product(K, self.seen.gaps)))
+        return float(left / noise)

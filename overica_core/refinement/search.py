@@ -1,0 +1,178 @@
+"""One search for every estimator: grow, swap and prune, as far as the gains are more than chance."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Generic, Protocol, Self, TypeVar
+
+import numpy as np
+
+from overica_core.common import Array, Show, unseen
+from overica_core.refinement.answer import Answer
+
+MAX_SWAPS = 60
+SOURCES_PER_MOVE = 5  # an estimator may add or drop one for so many at once
+# Factors of significance. Within the first of 1, a count is in doubt. Another form of the model
+# that starts further behind than the second will not catch up.
+CLOSE_CALL, OUT_OF_REACH = 1.5, 5.0
+
+
+class Effort(IntEnum):
+    SCREEN = 0  # for each of many rivals
+    ROUGH = 1  # for the best two
+    FULL = 2  # for the winner
+
+
+class Fit(Protocol):
+    """An estimator at one point: k directions, and whatever else its model has. It never changes."""
+
+    @property
+    def directions(self) -> Array:
+        """(rank, k), whitened."""
+
+    @property
+    def loss(self) -> float: ...
+
+    @property
+    def parameters(self) -> float:
+        """How many it has in effect."""
+
+    @property
+    def patience(self) -> int:
+        """The fruitless swaps that it deserves: none, if only noise is left."""
+
+    def descend(self, effort: Effort, show: Show = unseen) -> Self:
+        """Toward the nearest optimum."""
+
+    def grown(self, most: int, rng: np.random.Generator, retry: bool) -> Sequence[Self]:
+        """Rivals with up to `most` more sources. On a `retry`, the obvious ones have failed."""
+
+    def shrunk(self, most: int) -> Sequence[Self]:
+        """Rivals with up to `most` fewer."""
+
+    def forms(self) -> Sequence[Callable[[Self], Sequence[Self]]]:
+        """Ways to recast the model, as with sensor noise. Each gives starts, or none."""
+
+    def worth(self, simpler: Self) -> float:
+        """The `significance` of its gain on a fit with no more parameters."""
+
+    def answer(self, show: Show) -> Answer: ...
+
+
+F = TypeVar("F", bound=Fit)
+
+
+@dataclass(frozen=True)
+class Found(Generic[F]):
+    fit: F
+    last: float = np.inf  # the worth of its weakest source, if that was in question
+    spare: float = 0.0  # and of the best that was left out
+
+
+@dataclass(frozen=True)
+class Search:
+    least: int
+    most: int
+    rng: np.random.Generator
+    show: Show = unseen
+    tick: Callable[[float], None] = lambda share: None
+
+    def answer(self, starts: Sequence[F]) -> Answer:
+        found = self.run(starts)
+        answer = found.fit.answer(self.show)
+        if found.spare > 1 and answer.misfit is not None:  # a source was seen, but not asked for
+            answer = replace(answer, misfit=max(answer.misfit, found.spare))
+        if self.least == self.most:
+            return answer
+        fewer, more = found.last < CLOSE_CALL, found.spare > 1 / CLOSE_CALL
+        return replace(answer, counts=(answer.k - fewer, min(answer.k + more, self.most)))
+
+    def run(self, starts: Sequence[F]) -> Found[F]:
+        """The best fit of the model as it starts, then of each other form that the data prefers."""
+        self.tick(0.0)
+        found = self._settle(race(starts, Effort.FULL, self.show))
+        for recast in found.fit.forms():
+            if not (rivals := recast(found.fit)):
+                continue
+            other = race(rivals, Effort.ROUGH)
+            if _lead(found.fit, other) < OUT_OF_REACH:
+                rival = replace(self, show=unseen)._settle(other.descend(Effort.FULL))
+                found = found if _lead(found.fit, rival.fit) > 1 else rival
+        self.show(found.fit.directions)
+        return found
+
+    def _settle(self, fit: F) -> Found[F]:
+        found = self._grow(self._resized(fit, int(np.clip(_count(fit), self.least, self.most))))
+        return self._prune(self._swap(found))
+
+    def _grow(self, fit: F) -> Found[F]:
+        while _count(fit) < self.most:
+            worth = 0.0
+            for larger in self._larger(fit, 1, min(fit.patience, 2) or 1):
+                if (worth := (larger := larger.descend(Effort.FULL)).worth(fit)) > 1:
+                    break
+            if worth <= 1:
+                return Found(fit, spare=worth)
+            fit = larger
+            self.show(fit.directions)
+        return Found(fit)
+
+    def _swap(self, found: Found[F]) -> Found[F]:
+        """Add sources and drop as many, until that has failed as often as the fit deserves."""
+        fit, spare, k = found.fit, found.spare, _count(found.fit)
+        for swap in range(MAX_SWAPS):
+            for larger in self._larger(fit, -(-k // SOURCES_PER_MOVE), fit.patience):
+                self.tick((swap + 1) / (swap + 2))
+                before, fit = fit, min(fit, self._resized(larger, k), key=_loss)
+                if fit is not before and fit.worth(before) > 1:
+                    self.show(fit.directions)
+                    break
+                spare = larger.worth(fit) if k == self.most else spare
+            else:
+                break
+        return Found(fit, spare=spare) if fit.loss == found.fit.loss or k == self.most else self._grow(fit)
+
+    def _prune(self, found: Found[F]) -> Found[F]:
+        fit, spare = found.fit, found.spare
+        while _count(fit) > self.least:
+            smaller = race(fit.shrunk(1), Effort.FULL)
+            if (worth := fit.worth(smaller)) > 1:
+                return Found(fit, worth, spare)
+            fit, spare = smaller, worth
+            self.show(fit.directions)
+        return Found(fit, spare=spare)
+
+    def _larger(self, fit: F, most: int, tries: int) -> Iterator[F]:
+        for attempt in range(tries):
+            yield race(fit.grown(most, self.rng, retry=attempt > 0), Effort.ROUGH)
+
+    def _resized(self, fit: F, k: int) -> F:
+        while lacking := k - _count(fit):
+            rivals = fit.grown(lacking, self.rng, False) if lacking > 0 else fit.shrunk(-lacking)
+            fit = race(rivals, Effort.FULL)
+        return fit
+
+
+def race(rivals: Sequence[F], effort: Effort, show: Show = unseen) -> F:
+    """Spend little on each of many rivals, more on the best two, and `effort` on the winner."""
+    if len(rivals) > 3:
+        rivals = sorted((each.descend(Effort.SCREEN) for each in rivals), key=_loss)[:2]
+    if len(rivals) == 1:
+        return rivals[0].descend(effort, show)
+    best = min((each.descend(Effort.ROUGH) for each in rivals), key=_loss)
+    return best.descend(effort, show) if effort > Effort.ROUGH else best
+
+
+def _lead(fit: F, other: F) -> float:
+    """Above 1, `fit` is the better model: the one with more parameters must earn them."""
+    if fit.parameters >= other.parameters:
+        return fit.worth(other)
+    return 1 / max(other.worth(fit), 1e-9)
+
+
+def _count(fit: Fit) -> int:
+    return int(fit.directions.shape[1])
+
+
+def _loss(fit: Fit) -> float:
+    return fit.loss

@@ -1,0 +1,78 @@
+"""Step I from local covariances, for sources that are loud in some cells and quiet in others.
+
+The covariances C₁ and C₂ of a cell's halves have one mean in W and independent noise. So the mean
+over cells of vec(C₁)·vec(C₂)ᵀ has range W, with no bias. This Step I is ours, not the paper's.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from overica_core.common import Array
+from overica_core.common.symmetric import to_vectors
+from overica_core.step_one.subspace import Subspace, span_of
+
+LEVELLING_STEPS = 8
+SILENT = 1e-7  # of the median cell's power: below it there is only rounding
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One tiling in levelled coordinates, y = level·z, with each cell brought to unit power."""
+
+    level: Array  # (rank, rank), symmetric
+    values: Array  # (count, rank, size)
+    powers: Array  # (count,): what each was divided by, squared
+
+    def halves(self) -> Array:
+        """(2, count, rank, rank): the covariances of each cell's halves."""
+        return np.array([half @ half.mT / half.shape[2] for half in np.split(self.values, 2, axis=2)])
+
+
+def from_cells(tilings: list[Array], rng: np.random.Generator) -> tuple[Subspace, Cells]:
+    """W in levelled coordinates, and the tiling whose cells differ most from each other."""
+    level = _level(tilings[len(tilings) // 2])
+    levelled = [_at_unit_power(cells, level) for cells in tilings]
+    moments, noises, means = zip(*(_cross_moment(cells, rng) for cells in levelled), strict=True)
+    weights = [np.linalg.norm(M) / np.sum(N**2) for M, N in zip(moments, noises, strict=True)]
+    moment, noise, mean = (np.average(each, 0, weights) for each in (moments, noises, means))
+    # Centring took the mean covariance out. It is in W too, and known best of all.
+    moment += np.linalg.norm(moment, 2) * np.outer(mean, mean) / (mean @ mean)
+    loudness = to_vectors(np.eye(len(level))) / np.sqrt(len(level))
+    contrasts = [np.trace(M) - loudness @ M @ loudness for M in moments]
+    return span_of(moment, noise), levelled[np.argmax(contrasts)]
+
+
+def _level(cells: Array) -> Array:
+    """Tyler's whitening: cells of unit power average to I, so no loud moment owns the result."""
+    rank = cells.shape[1]
+    covariances = (cells @ cells.mT).reshape(len(cells), -1).astype(float)
+    powers = covariances[:, :: rank + 1].sum(axis=1)
+    covariances, scatter = covariances[_audible(powers)], np.eye(rank)
+    for _ in range(LEVELLING_STEPS):
+        scatter = (1 / (covariances @ np.linalg.inv(scatter).ravel()) @ covariances).reshape(rank, -1)
+        scatter = scatter * rank / np.trace(scatter) + SILENT * np.eye(rank)
+    values, vectors = np.linalg.eigh(scatter)
+    return np.asarray(vectors / np.sqrt(values) @ vectors.T)
+
+
+def _at_unit_power(cells: Array, level: Array) -> Cells:
+    values = level.astype(np.float32) @ cells
+    powers = np.einsum("cil,cil->c", values, values) / values[0].size
+    kept = _audible(powers)
+    return Cells(level, values[kept] / np.sqrt(powers[kept, None, None]), powers[kept])
+
+
+def _audible(powers: Array) -> Array:
+    return np.asarray(powers > SILENT * np.median(powers))
+
+
+def _cross_moment(cells: Cells, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+    """It, a draw of its noise from flipping cells' signs at random, and the mean covariance."""
+    halves = to_vectors(cells.halves()).astype(np.float32)
+    mean = halves.mean(axis=(0, 1))
+    one, other = halves - mean
+    flipped = rng.random(len(one)) < 0.5
+    plus, minus = (one[part].T @ other[part] / len(one) for part in (~flipped, flipped))
+    moment, noise = (plus + minus).astype(float), (plus - minus).astype(float)
+    return (moment + moment.T) / 2, (noise + noise.T) / 2, mean
