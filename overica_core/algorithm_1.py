@@ -208,6 +208,8 @@ def _from_samples(
 def _count(subspace: Subspace, cumulants: Cumulants) -> int:
     """The directions of W that stand above the noise, within what can be fitted."""
     most = min(MAX_COMPONENTS, symmetric_dim(cumulants.whitening.rank), cumulants.n_samples - 1)
+    if cumulants.whitening.noise is not None:  # each source lifted one direction above the noise
+        most = min(most, cumulants.whitening.rank)
     return int(np.clip(subspace.n_above_noise, 1, most))
 
 

@@ -54,6 +54,14 @@ def test_auto_counts_sparse_maps_under_noise_and_says_what_it_dropped():
     assert any("9 leading directions" in note and "own noise" in note for note in result.notes)
 
 
+def test_auto_finds_no_more_sources_than_directions_above_the_noise():
+    rng = np.random.default_rng(5)
+    voxels, centres = np.indices((20, 20, 20)).reshape(3, -1).T, rng.uniform(0, 20, (9, 3))
+    maps = np.exp(-np.sum((voxels[:, None] - centres) ** 2, axis=2) / 6)  # not quite independent
+    X = maps @ rng.normal(size=(9, 150)) + 0.1 * rng.normal(size=(8000, 150))
+    assert pipeline.fit(X, Settings()).k == 9
+
+
 @pytest.mark.parametrize(
     "change",
     [
