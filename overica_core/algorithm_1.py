@@ -52,6 +52,7 @@ class StepOne:
     wanted: int | None = None  # the components asked for; None leaves that to the data
     rows: Rows | None = None
     cells: Cells | None = None  # if W comes from local covariances, in their coordinates
+    rival: "StepOne | None" = None  # the cumulants', if local covariances only seemed sharper
 
     @property
     def samples(self) -> Samples | None:
@@ -102,22 +103,31 @@ def run_step_one(data: Data, settings: Settings, progress: Progress = silent) ->
     m = symmetric_dim(rank)
 
     progress("Estimating the subspace", 0.0)
-    subspace, cells, k = None, None, wanted and min(wanted, m)
+    k, rows_alone, local = wanted and min(wanted, m), None, None
+
+    def found(subspace: Subspace, cells: Cells | None = None) -> StepOne:
+        whitened, count = (
+            moments is None or settings.subspace != "published",
+            _count(subspace, cumulants),
+        )
+        seconds = perf_counter() - started
+        return StepOne(
+            moments, cumulants, subspace, whitened, k or count, seconds, wanted, rows, cells
+        )
+
     if cumulants.measured:
-        subspace = from_cumulants(cumulants, with_third=settings.subspace != "cumulant")
+        rows_alone = found(from_cumulants(cumulants, with_third=settings.subspace != "cumulant"))
     if moments and settings.subspace in ("auto", "local"):
-        subspace, cells = _local_or(subspace, rows, cumulants, k, settings) or (subspace, None)
-    if subspace:
-        k = k or _count(subspace, cumulants)
+        local = _local(rows_alone and rows_alone.subspace, rows, cumulants, k, settings)
+    if local:
+        return replace(found(*local), rival=rows_alone)
     # At n = ∞ every estimator gives W exactly, so the cumulant's stands for them all.
-    if subspace is None or (moments and settings.subspace in GENCOV_SUBSPACES):
-        if rows is None or moments is None:
-            raise InputError("Generalized covariances need the samples, not only their moments.")
-        subspace = _from_samples(rows, moments, cumulants, k, settings, progress)
-        k = k or _count(subspace, cumulants)
-    whitened = moments is None or settings.subspace != "published"
-    seconds = perf_counter() - started
-    return StepOne(moments, cumulants, subspace, whitened, k or 1, seconds, wanted, rows, cells)
+    if rows_alone and not (moments and settings.subspace in GENCOV_SUBSPACES):
+        return rows_alone
+    if rows is None or moments is None:
+        raise InputError("Generalized covariances need the samples, not only their moments.")
+    k = rows_alone.k if rows_alone else k
+    return found(_from_samples(rows, moments, cumulants, k, settings, progress))
 
 
 @single_threaded()
@@ -157,8 +167,12 @@ def _measure(rows: Rows, settings: Settings, progress: Progress) -> Moments:
     return sum_products(rows, leading.n_rows, leading.whitening, leading.fence, order, progress)[0]
 
 
-def _local_or(
-    rival: Subspace | None, rows: Rows | None, cumulants: Cumulants, k: int | None, settings: Settings
+def _local(
+    rival: Subspace | None,
+    rows: Rows | None,
+    cumulants: Cumulants,
+    k: int | None,
+    settings: Settings,
 ) -> tuple[Subspace, Cells] | None:
     """W from local covariances, if that is asked for or sharper than the cumulants' `rival`."""
     n, whitening = int(cumulants.n_samples + cumulants.n_glitches), cumulants.whitening

@@ -17,7 +17,6 @@ from overica_core.common import Array, Progress, silent
 from overica_core.errors import InputError, OverICAWarning
 from overica_core.experiments import held_out
 from overica_core.inference.sources import METHODS, linear_unmixing
-from overica_core.stability import stability
 from overica_core.io.atomic import write_atomically
 from overica_core.io.files import File
 from overica_core.io.models import SavedModel, load_model, model_bytes
@@ -33,6 +32,7 @@ from overica_core.settings import (
     check_count,
     seed_from,
 )
+from overica_core.stability import stability
 from overica_core.step_two.fista import Trace
 
 

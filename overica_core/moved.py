@@ -61,7 +61,8 @@ explorer.runs         explorer.runs.planted               solve destinations
 .pipeline             .algorithm_1                        step_one_settings
 .projection           .step_two.projection
 .recover              .step_two.recover
-.refinement           .refinement.fits.cumulants          STAGE PATIENCE_EXACT PATIENCE SUSPECT refine
+.refinement           .refinement.fits.cumulants          STAGE PATIENCE_EXACT PATIENCE refine
+.refinement           .refinement.fits.cumulants          SUSPECT
 .refinement           .refinement.fits.cumulants.loss     SOLVED descend
 .refinement           .refinement.search                  MAX_SWAPS
 .rows                 .samples.rows

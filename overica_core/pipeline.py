@@ -5,7 +5,7 @@ while μ or the deflation changes.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 
 import numpy as np
@@ -21,6 +21,8 @@ from overica_core.refinement.choose import Case, choose
 from overica_core.refinement.sdp import sdp_answer
 from overica_core.settings import Settings, check_atoms, most_components
 from overica_core.step_two.deflation import Deflation
+
+SURE_ENOUGH = 2.0  # degrees: a local fit that is less sure must beat the fit of single rows
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,29 @@ def run_step_two(
     watch: Callable[[str, Array], None] | None = None,
 ) -> Result:
     """Find the atoms, then refine them. `watch` sees each later stage's name and iterates."""
+    result = _from_step_one(step_one, settings, progress, watch)
+    if step_one.rival is None or _doubt(result) < SURE_ENOUGH:
+        return result
+    rival = _from_step_one(step_one.rival, settings, progress, None)
+    best, other = sorted((result, rival), key=_doubt)
+    return replace(
+        best, refine_seconds=best.refine_seconds + other.sdp_seconds + other.refine_seconds
+    )
+
+
+def _doubt(result: Result) -> float:
+    """The mean cone, widened as far as the model misses the data."""
+    if result.uncertainty is None or result.misfit is None:
+        return UNKNOWN
+    return float(np.mean(result.uncertainty) * np.sqrt(max(result.misfit, 1)))
+
+
+def _from_step_one(
+    step_one: StepOne,
+    settings: Settings,
+    progress: Progress,
+    watch: Callable[[str, Array], None] | None,
+) -> Result:
     started = perf_counter()
     whitening, rng = step_one.cumulants.whitening, np.random.default_rng([settings.seed, 2])
     if not settings.refine:

@@ -9,7 +9,6 @@ import numpy as np
 from explorer.cli import shared
 from explorer.cli.outputs import Outputs, check_request, write_all
 from overica_core import InputError, pipeline
-from overica_core.stability import stability
 from overica_core.io.atomic import check_outputs
 from overica_core.io.files import File
 from overica_core.io.grouping import files_behind
@@ -18,6 +17,7 @@ from overica_core.io.runs import Run, doubts, notes_of, read_runs, rows_to_fit, 
 from overica_core.io.tables.csv_export import mixing_csv
 from overica_core.pipeline import Result
 from overica_core.settings import Settings, check_count
+from overica_core.stability import stability
 
 
 def fit_and_write(args: Namespace) -> None:

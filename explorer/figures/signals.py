@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 
 from explorer.figures import theme
 from overica_core.common import Array
-from overica_core.stability import STABLE
 from overica_core.planted.source_scores import SourceScores
+from overica_core.stability import STABLE
 
 SHOWN_ROWS = 100
 

@@ -70,9 +70,9 @@ NEIGHBOURS = (
 
 def endless(k: int, rank: int) -> str:
     return (
-        f"The count cannot be trusted: it ran up to {k}, the most that {rank} channels allow. Noise "
-        "that follows the signal, as in counts, or sources that depend on each other take any "
-        f"number of components. Give k yourself, starting from {rank}."
+        f"The count cannot be trusted: it ran up to {k}, the most that {rank} channels allow. "
+        "Noise that follows the signal, as in counts, or sources that depend on each other take "
+        f"any number of components. Give k yourself, starting from {rank}."
     )
 
 
@@ -85,7 +85,9 @@ def count_remarks(counts: tuple[int, int], rank: int, uncertainty: Array) -> lis
     if len(uncertainty) >= rank > 1:
         # Parting a source by θ changes the data as much as turning it by (θ/2)² would.
         apart = np.degrees(2 * np.sqrt(2 * np.radians(np.median(uncertainty))))
-        said.append(f"Two sources within about {min(apart, 90):.0f}° of each other may count as one.")
+        said.append(
+            f"Two sources within about {min(apart, 90):.0f}° of each other may count as one."
+        )
     return said
 
 

@@ -39,11 +39,14 @@ class Case:
         self.expected = self.k or self.step_one.k
         # Where directions were dropped as noise, the sources did not fill the sensors' space.
         filled = self.step_one.cumulants.whitening.noise is None
-        self.most = self.k or (most_components(self.rank, bool(self.step_one.cells)) if filled else self.rank)
+        self.most = self.k or (
+            most_components(self.rank, bool(self.step_one.cells)) if filled else self.rank
+        )
 
     @cached_property
     def samples(self) -> Samples:
-        assert (samples := self.step_one.samples)
+        samples = self.step_one.samples
+        assert samples is not None
         return samples
 
     @cached_property
@@ -54,7 +57,9 @@ class Case:
     @property
     def few_sensors(self) -> bool:
         beyond_atoms = self.expected > self.step_one.k  # nothing else can find them
-        enough = self.samples.n_rows >= LEAST_ROWS and self.expected <= SOURCES_PER_SENSOR * self.rank
+        enough = (
+            self.samples.n_rows >= LEAST_ROWS and self.expected <= SOURCES_PER_SENSOR * self.rank
+        )
         return 1 < self.rank <= min(FEW_SENSORS, self.most - 1) and (enough or beyond_atoms)
 
     def search(self, stage: str, least: int, most: int) -> Search:
@@ -64,7 +69,9 @@ class Case:
 
     def by_cumulants(self, start: Array) -> cumulants.CumulantFit:
         seen = self.step_one
-        return cumulants.CumulantFit.start(seen.cumulants, seen.moments, start, self.settings.model_noise)
+        return cumulants.CumulantFit.start(
+            seen.cumulants, seen.moments, start, self.settings.model_noise
+        )
 
 
 def choose(case: Case) -> Answer:
@@ -145,7 +152,9 @@ def _one_for_each_sensor(case: Case) -> Answer:
 def _by_moments(case: Case) -> Answer:
     if not case.step_one.cumulants.measured:  # too many sensors for fourth moments
         return sdp_answer(case.step_one, case.found, case.settings)
-    counted = (1, symmetric_dim(case.rank)) if case.step_one.rows is not None else (case.expected,) * 2
+    counted = (
+        (1, symmetric_dim(case.rank)) if case.step_one.rows is not None else (case.expected,) * 2
+    )
     return case.search(cumulants.STAGE, *counted).answer([case.by_cumulants(case.start)])
 
 

@@ -1,4 +1,4 @@
-"""One search for every estimator: grow, swap and prune, as far as the gains are more than chance."""
+"""One search for every estimator: grow, swap and prune, while the gains are more than chance."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ class Effort(IntEnum):
 
 
 class Fit(Protocol):
-    """An estimator at one point: k directions, and whatever else its model has. It never changes."""
+    """An estimator at one point: k directions, and whatever else its model has."""
 
     @property
     def directions(self) -> Array:
@@ -130,7 +130,11 @@ class Search:
                 spare = larger.worth(fit) if k == self.most else spare
             else:
                 break
-        return Found(fit, spare=spare) if fit.loss == found.fit.loss or k == self.most else self._grow(fit)
+        return (
+            Found(fit, spare=spare)
+            if fit.loss == found.fit.loss or k == self.most
+            else self._grow(fit)
+        )
 
     def _prune(self, found: Found[F]) -> Found[F]:
         fit, spare = found.fit, found.spare

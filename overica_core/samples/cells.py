@@ -41,12 +41,16 @@ class Pixels:
         _, height, width = self.blends.shape
         tallest = max(PICTURE_TILINGS) * PICTURE_CELL
         lines = tallest * max(BLOCK_ROWS // (tallest * width), 1)
-        return (self.blends[:, top : top + lines].transpose(1, 2, 0) for top in range(0, height, lines))
+        return (
+            self.blends[:, top : top + lines].transpose(1, 2, 0) for top in range(0, height, lines)
+        )
 
 
 def tilings(rows: Rows, n: int, whitening: Whitening) -> list[Array]:
     """One pass. Each tiling's cells (count, rank, size) in their order, half after half."""
-    parts = _of_pixels(rows, whitening) if isinstance(rows, Pixels) else _of_rows(rows, n, whitening)
+    parts = (
+        _of_pixels(rows, whitening) if isinstance(rows, Pixels) else _of_rows(rows, n, whitening)
+    )
     held: dict[tuple[int, int], list[Array]] = {}
     seen = 0
     for index, cells in parts:
@@ -65,7 +69,10 @@ def _of_rows(rows: Rows, n: int, whitening: Whitening) -> Iterator[tuple[int, Ar
         for index, (length, frames, frequencies) in enumerate(SIGNAL_TILINGS):
             spectra = [mdct(part, length) for part in stretches if part.shape[1] >= 2 * length]
             if spectra and (count := sum(each.shape[1] for each in spectra)) >= 4:
-                yield index, _tile([np.concatenate(spectra, axis=1)], _even(frames, count), frequencies)
+                yield (
+                    index,
+                    _tile([np.concatenate(spectra, axis=1)], _even(frames, count), frequencies),
+                )
 
 
 def _of_pixels(pixels: Pixels, whitening: Whitening) -> Iterator[tuple[int, Array]]:
@@ -73,11 +80,16 @@ def _of_pixels(pixels: Pixels, whitening: Whitening) -> Iterator[tuple[int, Arra
         white = np.moveaxis(_white(strip, whitening), 2, 0)
         for side in PICTURE_TILINGS:
             down, across = (length // side for length in white.shape[1:])
-            squares = white[:, : down * side, : across * side].reshape(len(white), down, side, across, side)
+            squares = white[:, : down * side, : across * side].reshape(
+                len(white), down, side, across, side
+            )
             if min(down, across) >= PICTURE_CELL:
                 spectra = fft.dctn(squares, axes=(2, 4), norm="ortho").transpose(2, 4, 0, 1, 3)
-                # The squares' means are left out: pictures that are unrelated still correlate there.
-                yield side, _tile(spectra.reshape(-1, *spectra.shape[2:])[1:], PICTURE_CELL, PICTURE_CELL)
+                # The squares' means are left out: unrelated pictures still correlate there.
+                yield (
+                    side,
+                    _tile(spectra.reshape(-1, *spectra.shape[2:])[1:], PICTURE_CELL, PICTURE_CELL),
+                )
 
 
 def mdct(signals: Array, length: int) -> Array:
@@ -102,7 +114,9 @@ def _tile(planes: Iterable[Array], down: int, across: int) -> Array:
     stack = np.asarray(planes)
     count, rank, rows, columns = stack.shape
     rows, columns = rows // down, columns // across
-    cut = stack[:, :, : rows * down, : columns * across].reshape(count, rank, rows, down, columns, across)
+    cut = stack[:, :, : rows * down, : columns * across].reshape(
+        count, rank, rows, down, columns, across
+    )
     cells = cut.transpose(2, 4, 0, 1, 3, 5).reshape(-1, rank, down * across)
     colours = np.add.outer(np.arange(down), np.arange(across)).ravel() % 2
     return np.asarray(cells[:, :, np.argsort(colours, kind="stable")])

@@ -77,7 +77,7 @@ def draw_noise(moments: Moments, whitening: Whitening, draw: int) -> tuple[Array
 
 
 def noise_along(moments: Moments, whitening: Whitening, directions: Array) -> Array:
-    """(groups, 3, k): draws of the noise in the variance, skewness and kurtosis along each column."""
+    """(groups, 3, k): draws of the noise in variance, skewness and kurtosis along each column."""
     centre = moments.whitening.forward @ (whitening.mean - moments.whitening.mean)
     weights = directions.T @ whitening.forward @ moments.whitening.backward
     weights, one = np.c_[weights, -weights @ centre], np.eye(len(centre) + 1)[-1]

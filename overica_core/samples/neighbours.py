@@ -1,5 +1,7 @@
 """Do neighbouring rows carry information, and of the kind that an instantaneous mixture gives?"""
 
+from itertools import islice
+
 import numpy as np
 
 from overica_core.common import Array
@@ -9,6 +11,7 @@ from overica_core.samples.rows import Rows, blocks
 from overica_core.samples.whitening import Whitening
 
 EXCERPTS, EXCERPT_ROWS = 32, 512
+FIRST_ROWS = 2**18  # over which they are spread: a long stream is not read again for this
 LAGS = (1, 2, 4, 8, 16)
 # Of the lagged covariances' symmetric part. Mixtures of recorded sources stay under 0.06, while
 # image patches and EEG, in which things travel from channel to channel, reach 0.1 to 0.6.
@@ -22,9 +25,14 @@ def neighbours_tell(rows: Rows, n: int, whitening: Whitening) -> bool:
 
 
 def _excerpts(rows: Rows, n: int, whitening: Whitening) -> list[Array]:
-    """Unbroken stretches from all over the data, each row of unit length so that none rules."""
+    """Unbroken stretches from the data, each row of unit length so that none rules."""
+    n = min(n, FIRST_ROWS)
     size = int(np.clip(n // EXCERPTS, 4 * LAGS[-1], EXCERPT_ROWS))
-    stretches = (part for part in cut_at(joins_of(rows), blocks(rows, size)) if len(part) > 2 * LAGS[-1])
+    stretches = (
+        part
+        for part in cut_at(joins_of(rows), islice(blocks(rows, size), -(-n // size)))
+        if len(part) > 2 * LAGS[-1]
+    )
     stride = max(n // (size * EXCERPTS), 1)
     white = (whitening.apply(part) for i, part in enumerate(stretches) if i % stride == 0)
     return [z / (np.sqrt(np.einsum("ij,ij->i", z, z))[:, None] + 1e-100) for z in white]
@@ -33,7 +41,10 @@ def _excerpts(rows: Rows, n: int, whitening: Whitening) -> list[Array]:
 def _alike(excerpts: list[Array]) -> bool:
     """Squared cosines between rows at each lag, against those between rows taken at random."""
     U = np.concatenate(excerpts)
-    others = (*(np.roll(U, lag, axis=0) for lag in LAGS), U[np.random.default_rng(0).permutation(len(U))])
+    others = (
+        *(np.roll(U, lag, axis=0) for lag in LAGS),
+        U[np.random.default_rng(0).permutation(len(U))],
+    )
     *near, far = (np.einsum("ij,ij->i", U, other) ** 2 for other in others)
     excess = np.mean(near, axis=1) - np.sum((U.T @ U / len(U)) ** 2)
     return significance(excess @ excess, len(LAGS), far.var() / len(U) + 1e-12) > 1

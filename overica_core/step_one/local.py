@@ -26,7 +26,9 @@ class Cells:
 
     def halves(self) -> Array:
         """(2, count, rank, rank): the covariances of each cell's halves."""
-        return np.array([half @ half.mT / half.shape[2] for half in np.split(self.values, 2, axis=2)])
+        return np.array(
+            [half @ half.mT / half.shape[2] for half in np.split(self.values, 2, axis=2)]
+        )
 
 
 def from_cells(tilings: list[Array], rng: np.random.Generator) -> tuple[Subspace, Cells]:
@@ -50,7 +52,9 @@ def _level(cells: Array) -> Array:
     powers = covariances[:, :: rank + 1].sum(axis=1)
     covariances, scatter = covariances[_audible(powers)], np.eye(rank)
     for _ in range(LEVELLING_STEPS):
-        scatter = (1 / (covariances @ np.linalg.inv(scatter).ravel()) @ covariances).reshape(rank, -1)
+        scatter = (1 / (covariances @ np.linalg.inv(scatter).ravel()) @ covariances).reshape(
+            rank, -1
+        )
         scatter = scatter * rank / np.trace(scatter) + SILENT * np.eye(rank)
     values, vectors = np.linalg.eigh(scatter)
     return np.asarray(vectors / np.sqrt(values) @ vectors.T)

@@ -8,8 +8,8 @@ from explorer.figures.stages import spectrum
 from explorer.panels.recording.fit import Fit
 from explorer.ui.page import chart, plain
 from overica_core.common import Array
-from overica_core.stability import stability
 from overica_core.pipeline import Result
+from overica_core.stability import stability
 
 UNASKED_SECONDS = 10  # refits that would take longer wait for a click
 

@@ -21,7 +21,9 @@ def model():
     anchors = np.array([PEAKED, FLAT, PEAKED, FLAT])
     sources = np.c_[start.T, anchors + 0.3 * np.random.default_rng(0).normal(size=anchors.shape)]
     sensors = samples.whitening.sensors
-    return CharacteristicFit(Target(samples, start, 80), sources, anchors, sensors, np.array([0.3, 0.1, 0.2]))
+    return CharacteristicFit(
+        Target(samples, start, 80), sources, anchors, sensors, np.array([0.3, 0.1, 0.2])
+    )
 
 
 def test_the_jacobian_matches_finite_differences(model):

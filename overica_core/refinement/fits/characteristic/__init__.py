@@ -38,7 +38,9 @@ class CharacteristicFit(Mixture):
         """All densities peaked, all flat, and each as the kurtosis along its direction suggests."""
         p, k = directions.shape
         # With under ten rows a point, the weight would be fitted to the noise.
-        count = np.clip(samples.n_rows // 10, POINTS_PER_SOURCE, POINTS_PER_SOURCE * max(expected, 4))
+        count = np.clip(
+            samples.n_rows // 10, POINTS_PER_SOURCE, POINTS_PER_SOURCE * max(expected, 4)
+        )
         target, columns = Target(samples, directions, count), directions.T * np.sqrt(p / k)
         along = directions.T.astype(np.float32) @ samples.held
         peaked = np.mean(np.square(np.square(along)), axis=1) > 3

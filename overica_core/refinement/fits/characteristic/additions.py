@@ -25,7 +25,9 @@ def every_split(fit: M, rng: np.random.Generator) -> list[M]:
     """Each source as halves of unlike densities. No score test foresees those."""
     across, unlike = _across(fit.directions, rng), np.array([PEAKED, FLAT])
     return [
-        _halved(fit, i, sign * across[:, i], unlike, unlike) for i in range(fit.k) for sign in (1, -1)
+        _halved(fit, i, sign * across[:, i], unlike, unlike)
+        for i in range(fit.k)
+        for sign in (1, -1)
     ]
 
 

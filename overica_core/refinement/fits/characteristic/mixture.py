@@ -118,7 +118,7 @@ class Mixture:
         return float(self.residual @ self.residual / self.noise_loss)
 
     def improved(self, steps: int, show: Show = unseen) -> Self:
-        here, damping = self, 10.0
+        here, damping = replace(self), 10.0  # a copy, so that rivals do not keep their Jacobians
         for _ in range(steps):
             gradient = here.jacobian @ here.residual - here._ridge @ here._strain
             while damping < 1e9:

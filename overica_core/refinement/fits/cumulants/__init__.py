@@ -78,7 +78,9 @@ class CumulantFit:
         """The residual's best terms, and partners for what look like two sources merged."""
         U, each = self.directions, -(-most // 2)
         new = [self.objective.best_terms(U, each, rng), self.objective.best_splits(U, each)]
-        return [self._along(np.c_[U, V]) for V in (new if most == 1 else [np.hstack(new)[:, :most]])]
+        return [
+            self._along(np.c_[U, V]) for V in (new if most == 1 else [np.hstack(new)[:, :most]])
+        ]
 
     def shrunk(self, most: int) -> Sequence[Self]:
         U = self.directions
@@ -133,7 +135,9 @@ class CumulantFit:
     def _overlaps(self, moments: Moments) -> Array:
         """The model's inner product with each draw of the sampling noise."""
         draws = noise_along(moments, self.objective.cumulants.whitening, self.directions)
-        return np.asarray(np.einsum("drk,r,rk->d", draws, self.objective.weights, self._at.coefficients))
+        return np.asarray(
+            np.einsum("drk,r,rk->d", draws, self.objective.weights, self._at.coefficients)
+        )
 
 
 def refine(

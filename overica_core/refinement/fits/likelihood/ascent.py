@@ -51,7 +51,9 @@ def maximize(
         W = _moved(W, _newton(gradient.mean, scores))
         gradient = samples.average(gradient_sum)
     errors = np.linalg.inv(W) @ _newton(gradient.draws, scores, least=1 + 1 / samples.n_rows)
-    return Likelihood(W, scores.information, errors * (1 + LEARNING_ROWS * rank / samples.held.shape[1]))
+    return Likelihood(
+        W, scores.information, errors * (1 + LEARNING_ROWS * rank / samples.held.shape[1])
+    )
 
 
 def _uncorrelated(Z: Array, start: Array) -> Array:

@@ -11,7 +11,14 @@ from overica_core.common import Array, Show, unit_columns, unseen
 from overica_core.common.chance import FALSE_ALARM, significance
 from overica_core.refinement.answer import LOCAL, Answer, displacement
 from overica_core.refinement.fits.local.observed import Observed
-from overica_core.refinement.fits.local.powers import FAINT_POWER, SOURCE_COST, Powers, atoms_of, first_powers, product
+from overica_core.refinement.fits.local.powers import (
+    FAINT_POWER,
+    SOURCE_COST,
+    Powers,
+    atoms_of,
+    first_powers,
+    product,
+)
 from overica_core.refinement.search import Effort
 from overica_core.samples.whitening import Whitening
 from overica_core.step_one.local import Cells
@@ -91,7 +98,7 @@ class LocalFit:
         return significance(max(won - lost, 0) ** 2, 1, won + lost + FALSE_ALARM * len(gains))
 
     def answer(self, show: Show = unseen) -> Answer:
-        """The last steps favour pure cells, and the more so the fewer sources a cell tells apart."""
+        """The last steps favour pure cells, the more so the fewer sources a cell tells apart."""
         weights = (self.seen.impurities + FAINT_POWER) ** (-1.5 / max(len(self.columns) - 1, 1))
         fit = self._moved(self._settled.v, STEPS[Effort.FULL], weights, show)
         return Answer(LOCAL, fit.directions, fit._variances(), fit._misfit(), fit._errors(weights))
@@ -112,21 +119,28 @@ class LocalFit:
         noise = np.outer(atoms_of(seen.sensors) @ self.noise, seen.quietness)
         return Powers.at(seen.covariances, seen.size, atoms_of(self.columns), v, cost, noise)
 
-    def _moved(self, v: Array, steps: int, weights: Array | float = 1.0, show: Show = unseen) -> Self:
-        """Fisher scoring on each column, with multiplicative updates of the powers and the noise."""
+    def _moved(
+        self, v: Array, steps: int, weights: Array | float = 1.0, show: Show = unseen
+    ) -> Self:
+        """Fisher scoring on each column, with multiplicative updates of powers and noise."""
         fit, move, (p, k) = self, np.zeros_like(self.columns), self.columns.shape
         sensors, quietness = atoms_of(self.seen.sensors).T, self.seen.quietness
         for _ in range(steps):
             at, D = fit._at(v, SOURCE_COST), fit.columns
             pulls = ((v * weights) @ (at.weighted - at.precision).T).reshape(k, p, p)
             fisher = (v * v * weights * (atoms_of(D).T @ at.precision)) @ at.precision.T
-            step = np.linalg.solve(fisher.reshape(k, p, p) + 1e-3 * np.eye(p), pulls @ D.T[..., None])
+            step = np.linalg.solve(
+                fisher.reshape(k, p, p) + 1e-3 * np.eye(p), pulls @ D.T[..., None]
+            )
             step = step[:, :, 0].T - D * np.sum(D.T * step[:, :, 0], axis=1)
             # A nearly idle column must not leap, and one that has overshot must not coast on.
             step *= STEP_SHARE / np.maximum(3 * np.linalg.norm(step, axis=0), 1)
             move = step + MOMENTUM * move * (np.sum(step * move, axis=0) > 0)
             change = sensors @ (at.weighted @ quietness) / (sensors @ (at.precision @ quietness))
-            fit, v = replace(fit, columns=unit_columns(D + move), noise=fit.noise * change), at.improved
+            fit, v = (
+                replace(fit, columns=unit_columns(D + move), noise=fit.noise * change),
+                at.improved,
+            )
             show(fit.directions)
         return fit
 
@@ -140,7 +154,7 @@ class LocalFit:
             draws.append(displacement(self.directions, moved.directions))
         # The flatter the likelihood, the less of the way a few steps go, and the more bias counts.
         degrees = np.degrees(np.sqrt(np.sum(np.square(draws), axis=1).mean(axis=0)))
-        return np.asarray(np.array(draws) * (1.2 + (degrees + np.median(degrees)) / 2))
+        return np.asarray(np.array(draws) * (1.3 + 0.7 * np.median(degrees)))
 
     def _variances(self) -> Array:
         """Whitened. The fitted cells are not a fair sample, so they give only the proportions."""
@@ -149,7 +163,7 @@ class LocalFit:
         return np.asarray(variances * len(self.columns) / variances.sum())
 
     def _misfit(self) -> float:
-        """How far the cells lie from their models, over how far their halves lie from each other."""
+        """How far the cells lie from their models, over how far their halves lie apart."""
         K = self._settled.precision.reshape(self.seen.covariances.shape)
         left = product(K, self.seen.covariances) - np.eye(len(K), dtype=np.float32)[:, :, None]
         left, noise = (np.einsum("ijc,jic->", R, R) for R in (left, product(K, self.seen.gaps)))

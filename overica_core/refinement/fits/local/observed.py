@@ -7,7 +7,7 @@ import numpy as np
 
 from overica_core.common import Array, unit_columns
 from overica_core.common.symmetric import invert_each
-from overica_core.refinement.fits.local.powers import FAINT_POWER, FLOOR, atoms_of
+from overica_core.refinement.fits.local.powers import FAINT_POWER, FLOOR
 from overica_core.step_one.local import Cells
 
 FITTED_CELLS = 16_000  # over the rank, and at least an eighth of it
@@ -34,9 +34,13 @@ class Observed:
         kept = np.sort(np.argsort(impurities)[: FITTED_CELLS // min(p, 8)])
         S, gaps = (each.transpose(1, 2, 0).copy() for each in (both[kept], (one - other)[kept] / 2))
         inverses = invert_each(S + FAINT_POWER * identity)[0].reshape(p * p, -1)
-        quietness = (np.quantile(cells.powers, 0.1) / cells.powers[kept]).astype(np.float32)
+        quietness = (
+            (np.quantile(cells.powers, 0.1) / cells.powers[kept]).clip(max=p).astype(np.float32)
+        )
         sensors = unit_columns(cells.level @ sensors)
-        return cls(S + FLOOR * identity, inverses, gaps, quietness, impurities[kept], cells, sensors)
+        return cls(
+            S + FLOOR * identity, inverses, gaps, quietness, impurities[kept], cells, sensors
+        )
 
     @property
     def size(self) -> int:

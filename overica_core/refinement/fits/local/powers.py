@@ -33,7 +33,9 @@ class Powers:
     improved: Array  # v after one multiplicative update
 
     @classmethod
-    def at(cls, S: Array, size: float, atoms: Array, v: Array, cost: float, noise: Array | float = 0.0) -> Self:
+    def at(
+        cls, S: Array, size: float, atoms: Array, v: Array, cost: float, noise: Array | float = 0.0
+    ) -> Self:
         """S is (p, p, cells) with the floor, and `atoms` (p·p, k)."""
         model = atoms @ v + noise
         model[:: len(S) + 1] += FLOOR
@@ -42,12 +44,12 @@ class Powers:
         precision, weighted = (each.reshape(model.shape) for each in (K, product(KS, K)))
         losses = size * (np.trace(KS) + logdet) + cost * np.log1p(v / FAINT_POWER).sum(axis=0)
         charge = cost / size / (FAINT_POWER + v)
-        improved = v * (atoms.T @ weighted) / ((atoms.T @ precision).clip(min=0) + charge)
-        return cls(v, precision, weighted, losses, improved.clip(min=FLOOR**2))
+        improved = v * (atoms.T @ weighted) / ((atoms.T @ precision).clip(min=FLOOR) + charge)
+        return cls(v, precision, weighted, losses, improved.clip(FLOOR**2, len(atoms)))
 
 
 def first_powers(inverses: Array, atoms: Array) -> Array:
-    """From S⁻¹ as (p·p, cells), Capon's estimate: how much of each source S has room for, squared."""
+    """From S⁻¹ as (p·p, cells), Capon's estimate, squared: each source's room in S."""
     v = (atoms.T @ inverses) ** -2
     return np.asarray(v * (len(atoms) ** 0.5 / v.sum(axis=0)))
 
