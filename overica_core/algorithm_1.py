@@ -118,7 +118,7 @@ def run_step_one(data: Data, settings: Settings, progress: Progress = silent) ->
     if cumulants.measured:
         rows_alone = found(from_cumulants(cumulants, with_third=settings.subspace != "cumulant"))
     if moments and settings.subspace in ("auto", "local"):
-        local = _local(rows_alone and rows_alone.subspace, rows, cumulants, k, settings)
+        local = _local(rows_alone.subspace if rows_alone else None, rows, cumulants, k, settings)
     if local:
         return replace(found(*local), rival=rows_alone)
     # At n = ∞ every estimator gives W exactly, so the cumulant's stands for them all.

@@ -30,7 +30,7 @@ def sources_of(
 ) -> Array:
     """(n, k) sources in the data's units."""
     model = saved.model if series.level is None else replace(saved.model, mean=series.level)
-    return estimate_sources(model, series.values, method, progress)
+    return estimate_sources(model, series.values, method, progress, series.joins)
 
 
 def without(

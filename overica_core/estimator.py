@@ -45,9 +45,11 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         k, at most p(p+1)/2, or 3·p if that is more. "auto" lets the data decide. None is
         the data's rank. A share such as 0.99 keeps the principal directions that hold so much of
         the variance, and finds as many components in them.
-    subspace : "auto", "gencov", "cumulant" or "published"
-        Step I's estimator. "auto" is the fourth cumulant, joined by the third where the data is
-        skewed. "published" is the paper's own, which fails on symmetric sources.
+    subspace : "auto", "local", "cumulant", "gencov" or "published"
+        Step I's estimator. "local" uses neighbouring rows, as sound and other signals need; the
+        others ignore the rows' order. "auto" takes "local" where that gives the better model, and
+        otherwise the fourth cumulant, joined by the third where the data is skewed. "published"
+        is the paper's own, which fails on symmetric sources.
     deflation : "semi-adaptive", "clustering" or "adaptive"
         How Step II goes from one atom to all k.
     mu : float
@@ -55,8 +57,9 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     refine : bool
         Whether later stages improve on the SDP. False is the paper's method alone.
     random_state : int, Generator, RandomState or None
-    sources : "auto", "linear" or "sparse"
-        How `transform` estimates the sources. "auto" is sparse if they are heavy-tailed.
+    sources : "auto", "linear", "sparse" or "local"
+        How `transform` estimates the sources. "auto" takes each row alone, and is sparse if they
+        are heavy-tailed. "local" filters over time and frequency, and needs the rows in order.
     drop_glitches : bool
         Whether to leave out rows that lie far outside the rest. A warning counts them.
     n_resamples : int
@@ -81,6 +84,10 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         estimate, and so what `remove` takes out, holds less. None in some models of format 1 or 2.
     stage_ : str
         The stage that gave the answer.
+    subspace_ : str
+        The Step I that was used. None in a model of format 1 or 2.
+    remarks_ : list of str
+        What the misfit, the cones and the count mean, in words. Not saved.
     uncertainty_ : ndarray of shape (k,)
         In degrees: the cone around each column that holds the truth nine times in ten.
     misfit_ : float
@@ -167,7 +174,7 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
 
         subspace, deflation = result.step_one.subspace, result.deflation
         self.spectrum_, self.noise_floor_ = subspace.spectrum, subspace.noise_floor
-        self.cluster_labels_ = deflation.labels
+        self.cluster_labels_, self.remarks_ = deflation.labels, result.remarks
         self.atom_clusters_ = np.array(
             [-1 if atom.cluster is None else atom.cluster for atom in deflation.atoms]
         )
@@ -265,6 +272,7 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         self.components_, self.stage_ = linear_unmixing(saved.model), saved.stage
         self.uncertainty_, self.misfit_ = saved.uncertainty, saved.misfit
         self.explained_variance_ratio_ = saved.shares
+        self.subspace_ = saved.settings.get("found_by")
 
     def _adopt(self, saved: SavedModel) -> None:
         self._saved = saved

@@ -66,6 +66,8 @@ explorer.runs         explorer.runs.planted               solve destinations
 .refinement           .refinement.fits.cumulants.loss     SOLVED descend
 .refinement           .refinement.search                  MAX_SWAPS
 .rows                 .samples.rows
+.sound.spectra        .samples.spectra                    istft local_covariances
+.sound.unmixing       .inference.wiener
 .source_scores        .planted.source_scores
 .sources              .inference.sources
 .subspace             .step_one.subspace

@@ -54,6 +54,15 @@ class Result:
         return self.step_one.cumulants.whitening.rank
 
     @property
+    def subspace(self) -> str:
+        """The Step I that was used, which "auto" leaves open."""
+        if self.settings.subspace != "auto":
+            return self.settings.subspace
+        if self.step_one.cells:
+            return "local"
+        return "cumulant" if self.step_one.cumulants.measured else "gencov"
+
+    @property
     def seconds(self) -> float:
         return self.step_one.seconds + self.sdp_seconds + self.refine_seconds
 
@@ -78,7 +87,7 @@ class Result:
         said = [notes.misfit_remark(self.misfit), *notes.vague_remarks(supported)]
         if self.counts:
             said += notes.count_remarks(self.counts, self.rank, supported)
-        return [*said, notes.NEIGHBOURS] if self.step_one.cells else said
+        return [*said, notes.NEIGHBOURS] if self.step_one.cells and self.k > self.rank else said
 
 
 def fit(data: Data, settings: Settings, progress: Progress = silent) -> Result:

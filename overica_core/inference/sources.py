@@ -1,6 +1,8 @@
 """Estimate the sources. With k > p no matrix unmixes, so a prior picks among the solutions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,11 +10,13 @@ from overica_core.common import Array, Progress, silent
 from overica_core.common.symmetric import outer
 from overica_core.common.threads import single_threaded
 from overica_core.errors import InputError
+from overica_core.inference.wiener import best_window, unmix_in_pieces
 from overica_core.model import Model
 from overica_core.samples.rows import dense
 from overica_core.settings import check_choice
 
-METHODS = ("auto", "linear", "sparse")
+ROW_METHODS = ("auto", "linear", "sparse")  # which take each row alone
+METHODS = (*ROW_METHODS, "local")
 SPARSE_KURTOSIS = 5.0  # Laplace sources, at 3, are still served better by the linear estimate
 REWEIGHTINGS = 10
 SMOOTHING = (0.3, 0.02)  # of a row's mean |s|, first and last: no source is ruled out too early
@@ -29,12 +33,20 @@ def resolve_method(model: Model, method: str = "auto") -> str:
 
 
 def estimate_sources(
-    model: Model, X: Array, method: str = "auto", progress: Progress = silent
+    model: Model,
+    X: Array,
+    method: str = "auto",
+    progress: Progress = silent,
+    joins: Sequence[int] = (),
 ) -> Array:
     """(n, k) sources in the data's units. X may be complex, as Fourier coefficients are."""
+    check_choice("The source estimate", method, METHODS)
     mixing = model.whitener @ (model.mixing * model.scales)  # of unit-variance sources
     unmixing = np.linalg.pinv(mixing)
-    sparse = resolve_method(model, method) == "sparse" and mixing.shape[1] > len(mixing)
+    method = resolve_method(model, method) if mixing.shape[1] > len(mixing) else "linear"
+    if method == "local":
+        return _over_time(model, mixing, X, joins, progress)
+    sparse = method == "sparse"
     n, p = X.shape
     sources = np.empty((n, len(unmixing)), np.result_type(X.dtype, float))
     step = max(BLOCK_ENTRIES // max(len(mixing) ** 2, p), 64)
@@ -67,6 +79,24 @@ def remove_components(
     chosen = sorted(set(chosen))
     removed = estimate_sources(model, X, method)[:, chosen] @ model.mixing[:, chosen].T
     return np.asarray(np.subtract(dense(X), removed, out=removed))
+
+
+@single_threaded()
+def _over_time(
+    model: Model, mixing: Array, X: Array, joins: Sequence[int], progress: Progress
+) -> Array:
+    """A Wiener filter over time and frequency, in each unbroken stretch."""
+
+    def white(rows: Array, start: int, stop: int) -> Array:
+        return np.asarray(model.whitener @ (dense(rows[start:stop]) - model.mean).T, np.float32)
+
+    stretches = [X[start:stop] for start, stop in pairwise((0, *joins, X.shape[0]))]
+    window = best_window(white(max(stretches, key=lambda rows: rows.shape[0]), 0, 2**17))
+    found = [
+        unmix_in_pieces(partial(white, rows), rows.shape[0], mixing, window, 0, progress)
+        for rows in stretches
+    ]
+    return np.asarray(np.concatenate(found) * model.scales)
 
 
 def _least_l1(mixing: Array, white: Array, sources: Array) -> Array:

@@ -49,9 +49,11 @@ class SavedModel:
 
     @property
     def method(self) -> str:
-        """How its maker chose to estimate the sources."""
+        """How its maker chose to estimate the sources. Left open, a local fit's are local too."""
         chosen = self.settings.get("sources")
-        return str(chosen) if chosen in METHODS else "auto"
+        if chosen in METHODS and chosen != "auto":
+            return str(chosen)
+        return "local" if self.settings.get("found_by") == "local" else "auto"
 
     @property
     def cutoff(self) -> float | None:
@@ -70,6 +72,7 @@ class SavedModel:
     ) -> "SavedModel":
         n_samples = result.step_one.cumulants.n_samples
         settings = asdict(result.settings) | {"n_samples": n_samples} | details
+        settings["found_by"] = result.subspace
         return cls(
             result.model,
             settings,

@@ -24,7 +24,7 @@ def joins_of(rows: Rows) -> Sequence[int]:
     return rows.joins if isinstance(rows, Joined) else ()
 
 
-def cut_at(joins: Sequence[int], blocks: Iterable[Array]) -> Iterator[Array]:
+def cut_at(joins: Sequence[int] | Array, blocks: Iterable[Array]) -> Iterator[Array]:
     """Consecutive blocks of rows, cut further so that none crosses a join."""
     places, start = np.asarray(joins, dtype=int), 0
     for block in blocks:

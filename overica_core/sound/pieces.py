@@ -1,19 +1,14 @@
 """A long recording a piece at a time, so that the working memory does not grow with its length."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from math import ceil
 
 import numpy as np
 
-from overica_core.common import Array, Progress
+from overica_core.common import Array
 from overica_core.errors import InputError
 from overica_core.io.recordings.audio import Recording
-from overica_core.sound.unmixing import unmix
 
-PIECE_SECONDS = 12  # a few spectral patterns describe a sound for about this long
-PIECE_SAMPLES = 4_000_000  # over all sounds; each takes some 60 bytes while it is worked on
-FADE_SECONDS = 0.25  # from one piece into the next
 EXCERPTS, EXCERPT_SECONDS = 20, 3  # spread over the recording, in which its sounds are looked for
 
 
@@ -47,25 +42,3 @@ class Channels:
         length = min(length, n // count)
         starts = np.linspace(0, n - length, count, dtype=int)
         return [self.piece(start, start + length) for start in starts]
-
-
-def unmix_in_pieces(
-    channels: Channels, mixing: Array, rng: np.random.Generator, progress: Progress
-) -> Array:
-    """(n, k) sounds in single precision, for `mixing` in the recording's own units."""
-    n, rate = len(channels.recording.samples), channels.recording.rate
-    scaled = mixing / channels.levels[:, None]
-    loudness = np.linalg.norm(scaled, axis=0)
-    fade = round(FADE_SECONDS * rate)
-    longest = min(PIECE_SECONDS * rate, max(PIECE_SAMPLES // mixing.shape[1], 4 * fade))
-    edges = np.linspace(0, n, ceil(n / longest) + 1, dtype=int)
-    sources = np.zeros((mixing.shape[1], n), np.float32)
-    for start, stop in pairwise(edges):
-        progress("Separating", start / n)
-        first = max(start - fade, 0)
-        sounds = unmix(channels.piece(first, stop), scaled / loudness, rate, rng)
-        share = np.linspace(0, 1, start - first)
-        sounds[:, : len(share)] *= share
-        sources[:, first:start] *= 1 - share
-        sources[:, first:stop] += sounds / loudness[:, None]
-    return sources.T

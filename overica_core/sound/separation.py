@@ -7,23 +7,31 @@ from typing import Any, Literal
 
 import numpy as np
 
+from overica_core import pipeline
 from overica_core.common import Array, Progress, positive_peaks, silent, unit_columns
-from overica_core.common.symmetric import symmetric_dim
+from overica_core.common.symmetric import leading_directions
 from overica_core.common.threads import single_threaded
 from overica_core.errors import InputError
+from overica_core.inference.wiener import unmix_in_pieces
 from overica_core.io.recordings.audio import Recording, check_sound_size
 from overica_core.limits import MAX_COMPONENTS, check_limit
+from overica_core.samples.joins import Joined
 from overica_core.samples.whitening import whiten_sample
-from overica_core.settings import Settings, check_count
+from overica_core.settings import Settings, check_count, most_components
 from overica_core.sound.delays import Delay, measure_delay
-from overica_core.sound.directions import Peaks, find_peaks
-from overica_core.sound.pieces import Channels, unmix_in_pieces
-from overica_core.sound.spectra import FEW_CHANNELS, stft, window_length
+from overica_core.sound.pieces import Channels
+from overica_core.sound.spectra import stft, window_length
 
 WINDOW_SECONDS = 0.128
-MOST_IN_STEREO = 8  # sounds; more leave each other too few moments alone
-BY_PEAKS = "the moments and pitches at which one sound is heard alone"
-BY_OVERICA = "OverICA's fit to the short-time spectra"
+FILTER_SECONDS = 0.064  # speech is sparsest in windows of about this length
+# MP3 and its like drop a channel, or the difference of two, at quiet points. That looks like a
+# sound in the centre or at one side, so noise drowns this share of the points first.
+DROWNED_IF_LOSSY = 0.5
+METHOD = "OverICA's fit to the local covariances of the spectra"
+ONE_PLACE = (
+    "The sounds all sit in one place, as in a mono recording. Separation needs sounds that reach "
+    "the channels in different proportions."
+)
 
 Count = int | Literal["auto"]
 
@@ -33,7 +41,7 @@ class Separation:
     sources: Array  # (n, k), each as loud as it is in the mixture; in stereo from left to right
     mixing: Array  # (p, k), unit columns
     notes: list[str]  # warnings
-    method: str = BY_PEAKS  # what the directions were found from
+    method: str = METHOD  # what the directions were found from
     delayed: bool = False  # if so the model does not hold, and the sources are still mixed
     votes: Array | None = field(default=None, repr=False)  # (count, p) directions of lone sounds
 
@@ -50,24 +58,44 @@ def separate(
     channels = Channels.of(mixture)
     excerpts = channels.excerpts()
     delay = measure_delay(excerpts, mixture.rate)
-    directions, method, peaks = _directions(excerpts, mixture, k, delay.matters, seed, progress)
-    count = directions.shape[1]
+    rows = _rows(excerpts, mixture, seed)
+
+    def fit(count: Count) -> pipeline.Result:
+        settings = Settings(count, "local", drop_glitches=False, seed=seed)
+        return pipeline.fit(rows, settings, progress)
+
+    result = fit("auto")
+    if (n_clear := result.k) < 2 and k == "auto" and not delay.matters:
+        raise InputError(f"{ONE_PLACE} If these do, give their number as k (-k).")
+    if (count := max(n_clear, 2) if k == "auto" else k) != n_clear:
+        result = fit(count)
     check_sound_size(n, p + count)
     notes = [*mixture.notes]
     if delay.matters:
         notes.append(_delay_note(delay, mixture.rate))
-    elif peaks and count != peaks.n_clear:
-        notes.append(_count_note(count, peaks.n_clear))
+    elif count != n_clear:
+        notes.append(_count_note(count, n_clear))
 
-    mixing = positive_peaks(unit_columns(channels.levels[:, None] * directions))
+    mixing = positive_peaks(unit_columns(channels.levels[:, None] * result.mixing))
     mixing = mixing[:, np.argsort(pans(mixing))] if p == 2 else mixing
-    sources = unmix_in_pieces(channels, mixing, np.random.default_rng(seed), progress)
-    votes = peaks.votes * channels.levels if peaks else None
-    return Separation(sources, mixing, notes, method, delay.matters, votes)
+    sources = sounds_along(mixture, mixing, seed, progress)
+    return Separation(
+        sources, mixing, notes, METHOD, delay.matters, _votes(result) * channels.levels
+    )
+
+
+@single_threaded()
+def sounds_along(
+    mixture: Recording, mixing: Array, seed: int = 0, progress: Progress = silent
+) -> Array:
+    """(n, k) sounds in single precision, for `mixing` in the recording's own units."""
+    channels, window = Channels.of(mixture), window_length(FILTER_SECONDS, mixture.rate)
+    evened = mixing / channels.levels[:, None]
+    return unmix_in_pieces(channels.piece, len(mixture.samples), evened, window, seed, progress)
 
 
 def most_sounds(p: int) -> int:
-    return max(MOST_IN_STEREO, min(symmetric_dim(p), MAX_COMPONENTS))
+    return min(most_components(p, local=True), MAX_COMPONENTS)
 
 
 def pans(directions: Array) -> Array:
@@ -99,56 +127,28 @@ def check_request(n: int, p: int, rate: int, k: Count) -> None:
         raise InputError(f"The recording lasts {n / rate:.2f} s. It needs at least 0.5 s.")
 
 
-def _directions(
-    excerpts: list[Array],
-    mixture: Recording,
-    k: Count,
-    delayed: bool,
-    seed: int,
-    progress: Progress,
-) -> tuple[Array, str, Peaks | None]:
-    """Among many microphones and sounds few are ever alone, and OverICA finds the others."""
-    p, rate = len(excerpts[0]), mixture.rate
-    if p > FEW_CHANNELS:
-        return _fit(excerpts, rate, k, seed, progress), BY_OVERICA, None
-    least = 2 if k == "auto" else k
-    peaks = find_peaks(excerpts, rate, least, most_sounds(p), mixture.lossy)
-    found = peaks.directions.shape[1]
-    count = max(peaks.n_clear, 2 * delayed) if k == "auto" else k
-    if min(count, found) < min(least, 2):
-        raise InputError(
-            "The sounds all sit in one place, as in a mono recording, or none is ever heard "
-            "alone. Separation needs sounds that reach the channels in different proportions."
-            + " If these do, give their number as k (-k)."
-            * (found > 1)
+def _rows(excerpts: list[Array], mixture: Recording, seed: int) -> Joined:
+    rows = np.hstack(excerpts).T.astype(float)
+    if whiten_sample(rows[:: len(rows) // 8192 + 1]).rank < 2:
+        raise InputError(ONE_PLACE)
+    if mixture.lossy:
+        window = window_length(FILTER_SECONDS, mixture.rate)
+        levels = np.hstack([np.abs(stft(each, window)).mean(axis=0).ravel() for each in excerpts])
+        import os
+
+        level = np.quantile(levels, float(os.environ.get("DR", DROWNED_IF_LOSSY))) / np.sqrt(
+            window / 2
         )
-    # In stereo even an unclear peak is a better guess than the fit's.
-    if peaks.n_clear >= count or (found >= count and (p == 2 or count > symmetric_dim(p))):
-        return peaks.directions[:, :count], BY_PEAKS, peaks
-    directions = _fit(excerpts, rate, count, seed, progress)
-    clear = peaks.directions[:, : peaks.n_clear]
-    for peak, column in zip(clear.T, _nearest(clear, directions), strict=True):
-        directions[:, column] = peak
-    return directions, f"{BY_OVERICA}, and {peaks.n_clear} of them from {BY_PEAKS}", peaks
+        rows += level * np.random.default_rng(seed).standard_normal(rows.shape)
+    return Joined(rows, range(excerpts[0].shape[1], len(rows), excerpts[0].shape[1]))
 
 
-def _fit(excerpts: list[Array], rate: int, k: Count, seed: int, progress: Progress) -> Array:
-    from overica_core import pipeline
-
-    length = window_length(WINDOW_SECONDS, rate)
-    points = np.vstack([stft(excerpt, length).reshape(len(excerpt), -1).T for excerpt in excerpts])
-    # Scaling a row keeps its direction. Taking the square root of its loudness stops a few loud
-    # moments from deciding the fit, and leaves nothing to be dropped as a glitch.
-    white = points @ whiten_sample(points.real.astype(float)).forward.T.astype(np.float32)
-    points /= np.sqrt(np.linalg.norm(white, axis=1, keepdims=True) + 1e-12)
-    settings = Settings(k, drop_glitches=False, seed=seed)
-    return pipeline.fit(lambda: (points.real, points.imag), settings, progress).mixing.copy()
-
-
-def _nearest(peaks: Array, directions: Array) -> Array:
-    from scipy.optimize import linear_sum_assignment
-
-    return np.asarray(linear_sum_assignment(np.abs(peaks.T @ directions), maximize=True)[1])
+def _votes(result: pipeline.Result) -> Array:
+    """The main directions of the purer half of the cells."""
+    assert result.step_one.cells
+    covariances = result.step_one.cells.halves().mean(axis=0)
+    purer = np.argsort(-np.sum(covariances**2, axis=(1, 2)))[: len(covariances) // 2]
+    return unit_columns(result.step_one.to_data(leading_directions(covariances[purer]).T)).T
 
 
 def _delay_note(delay: Delay, rate: int) -> str:

@@ -13,6 +13,7 @@ from overica_core.common.symmetric import to_vectors
 from overica_core.step_one.subspace import Subspace, span_of
 
 LEVELLING_STEPS = 8
+LEVELLING_RIDGE = 0.05  # or a source that is alone in most cells would squeeze the others together
 SILENT = 1e-7  # of the median cell's power: below it there is only rounding
 
 
@@ -32,7 +33,7 @@ class Cells:
 
 
 def from_cells(tilings: list[Array], rng: np.random.Generator) -> tuple[Subspace, Cells]:
-    """W in levelled coordinates, and the tiling whose cells differ most from each other."""
+    """W in levelled coordinates, and the tiling whose cells are furthest from white noise."""
     level = _level(tilings[len(tilings) // 2])
     levelled = [_at_unit_power(cells, level) for cells in tilings]
     moments, noises, means = zip(*(_cross_moment(cells, rng) for cells in levelled), strict=True)
@@ -41,7 +42,7 @@ def from_cells(tilings: list[Array], rng: np.random.Generator) -> tuple[Subspace
     # Centring took the mean covariance out. It is in W too, and known best of all.
     moment += np.linalg.norm(moment, 2) * np.outer(mean, mean) / (mean @ mean)
     loudness = to_vectors(np.eye(len(level))) / np.sqrt(len(level))
-    contrasts = [np.trace(M) - loudness @ M @ loudness for M in moments]
+    contrasts = [np.trace(M) - loudness @ M @ loudness + c @ c for M, c in zip(moments, means, strict=True)]
     return span_of(moment, noise), levelled[np.argmax(contrasts)]
 
 
@@ -55,7 +56,7 @@ def _level(cells: Array) -> Array:
         scatter = (1 / (covariances @ np.linalg.inv(scatter).ravel()) @ covariances).reshape(
             rank, -1
         )
-        scatter = scatter * rank / np.trace(scatter) + SILENT * np.eye(rank)
+        scatter = scatter * rank / np.trace(scatter) + LEVELLING_RIDGE * np.eye(rank)
     values, vectors = np.linalg.eigh(scatter)
     return np.asarray(vectors / np.sqrt(values) @ vectors.T)
 

@@ -14,7 +14,7 @@ from explorer.ui.links import Values
 from explorer.ui.page import chart, clickable_chart, remember
 from overica_core.common.matching import match
 from overica_core.experiments.sweep import Setup
-from overica_core.inference.sources import METHODS
+from overica_core.inference.sources import ROW_METHODS
 from overica_core.pipeline import Result
 from overica_core.planted.source_scores import score_sources
 
@@ -33,7 +33,7 @@ INFERENCE = Choice(
     "Estimate",
     "auto",
     "Sparse inference seeks the fewest active sources. Try it on sparse and on uniform sources.",
-    options=labelled(*METHODS),
+    options=labelled(*ROW_METHODS),
     widget="segmented_control",
 )
 CONTROLS = (STAGE, PAIR, INFERENCE)

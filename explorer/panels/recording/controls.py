@@ -68,7 +68,8 @@ ESTIMATE = Choice(
     "estimate",
     "Source estimate",
     "auto",
-    "Sparse suits signals that are mostly quiet. It matters only for k > p.",
+    "It matters only for k > p. Sparse suits signals that are mostly quiet. Local filters over "
+    "time and frequency, and is the default where the fit used neighbouring rows.",
     options=labelled(*METHODS),
 )
 GLITCHES = Toggle(

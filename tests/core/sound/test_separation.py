@@ -9,14 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from overica_core import InputError
+from overica_core.inference import wiener
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import Recording, read_sound
-from overica_core.sound import pieces
+from overica_core.samples.spectra import istft, stft
 from overica_core.sound.instruments import RATE, play
 from overica_core.sound.party import match_sounds
 from overica_core.sound.separation import describe_pan, pans, separate
-from overica_core.sound.spectra import istft, stft
-from overica_core.sound.unmixing import wiener
 from tests.support import matched_cosines
 
 BAND = np.array([play(name)[: 4 * RATE] for name in ("flute", "bass", "marimba", "drums")]).T
@@ -44,7 +43,7 @@ def test_the_wiener_filter_is_its_equation(p, k):
     rng = np.random.default_rng(p)
     A, v = rng.normal(size=(p, k)), rng.uniform(0.1, 1, (k, 1, 7))
     x = rng.normal(size=(p, 1, 7)) + 1j * rng.normal(size=(p, 1, 7))
-    for i, found in enumerate(wiener(x, A, v)[:, 0].T):
+    for i, found in enumerate(wiener.wiener(x, A, v)[:, 0].T):
         V = np.diag(v[:, 0, i])
         np.testing.assert_allclose(found, V @ A.T @ np.linalg.solve(A @ V @ A.T, x[:, 0, i]), 1e-3)
 
@@ -60,12 +59,12 @@ def test_four_sounds_in_stereo_are_counted_placed_and_kept_as_loud(unit):
 
 
 def test_pieces_join_without_a_seam(monkeypatch):
-    monkeypatch.setattr(pieces, "PIECE_SECONDS", 1)
+    monkeypatch.setattr(wiener, "PIECE_WINDOWS", 16)
     mixture, shares = BAND[:, :3] @ panned(10, 45, 80).T, []
     mixture[RATE - 4000 : 2 * RATE] = 0
-    found = separate(Recording(mixture, RATE), 3, progress=lambda _, share: shares.append(share))
+    found = separate(Recording(mixture, RATE), 3, progress=lambda *seen: shares.append(seen))
     np.testing.assert_allclose(found.sources @ found.mixing.T, mixture - mixture.mean(0), atol=1e-4)
-    assert shares == [0, 0, 0.25, 0.5, 0.75]
+    assert [share for stage, share in shares if stage == "Separating"] == [0, 0.25, 0.5, 0.75]
 
 
 @pytest.mark.parametrize(("p", "k"), [(3, 2), (3, 3), (4, 6), (9, 4)])
@@ -74,7 +73,6 @@ def test_more_microphones(p, k):
     found = separate(Recording(sounds @ mixing.T, 8000), k)
     assert matched_cosines(mixing, found.mixing).min() > 0.995
     assert match_sounds(sounds, found.sources).decibels.mean() > 12
-    assert p < 9 or "OverICA" in found.method
 
 
 @pytest.mark.parametrize("kind", ["opposite delays", "one channel late", "echo", "room"])
