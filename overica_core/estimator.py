@@ -2,28 +2,23 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import fields, replace
+from dataclasses import fields
 from os import PathLike
-from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
-from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
-from overica_core import algorithm_1, applying, inputs, pipeline
-from overica_core.applying import Series
-from overica_core.common import Array, Progress, silent
+from overica_core import algorithm_1, inputs, pipeline
+from overica_core.common import Progress, silent
 from overica_core.errors import InputError, OverICAWarning
-from overica_core.experiments import held_out
-from overica_core.inference.sources import METHODS, linear_unmixing
-from overica_core.io.atomic import write_atomically
+from overica_core.fitted import Fitted
+from overica_core.inference.sources import METHODS
 from overica_core.io.files import File
-from overica_core.io.models import SavedModel, load_model, model_bytes
-from overica_core.io.runs import Run, doubts, has_names, rows_to_fit, saved_fit
-from overica_core.io.tables.results import lined_up
+from overica_core.io.models import SavedModel, load_model
+from overica_core.runs import rows_to_fit, saved_fit
 from overica_core.samples.cumulants import Cumulants
-from overica_core.samples.rows import Rows, check_finite, is_sparse
+from overica_core.samples.rows import Rows
 from overica_core.settings import (
     Components,
     RandomState,
@@ -36,7 +31,7 @@ from overica_core.stability import stability
 from overica_core.step_two.fista import Trace
 
 
-class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class OverICA(Fitted):
     """Overcomplete ICA: x = mixing·s with independent sources, even more of them than sensors.
 
     Parameters
@@ -180,53 +175,6 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         )
         self._solves = deflation, settings
 
-    def transform(self, X: Any) -> Any:
-        """The k sources, (n_samples, k), in X's units. A list of runs gives a list.
-
-        A recording has a row for each of its samples, with epochs end to end.
-        """
-        check_is_fitted(self)
-        if not inputs.has_runs(X):
-            return applying.sources_of(self._saved, Series(self._checked(X)), self.sources)
-        found = [
-            lined_up(run.table, applying.sources_of(self._saved, run.filtered, self.sources))
-            for run in self._runs(X)
-        ]
-        return found[0] if inputs.is_run(X) else found
-
-    def remove(self, X: Any, components: Iterable[int]) -> Any:
-        """A copy of X without these components, counted from 0. All else in X stays as it is.
-
-        An MNE object gives one of its own type, and a list of runs a list.
-        """
-        check_is_fitted(self)
-        chosen = list(components) if isinstance(components, Iterable) else components
-        if not inputs.has_runs(X):
-            return applying.without(self._saved, Series(self._checked(X)), chosen, self.sources)
-        cleaned = [
-            inputs.like(one, run, applying.without(self._saved, run.recorded, chosen, self.sources))
-            for one, run in zip([X] if inputs.is_run(X) else X, self._runs(X), strict=True)
-        ]
-        return cleaned[0] if inputs.is_run(X) else cleaned
-
-    def score(self, X: Any, y: None = None) -> float:
-        """How well `mixing_` explains held-out rows: minus their error, so higher is better.
-
-        Compare models on the same rows. Each component must earn its place, so the score peaks at
-        the number of sources that those rows can show.
-        """
-        check_is_fitted(self)
-        rows = rows_to_fit(self._runs(X)) if inputs.has_runs(X) else self._checked(X)
-        return held_out.score(self.mixing_, rows)
-
-    def inverse_transform(self, X: Any) -> Array:
-        """Mix sources (n_samples, k) back into (n_samples, n_features)."""
-        check_is_fitted(self)
-        sources = check_array(X)
-        if sources.shape[1] != self.n_components_:
-            raise InputError(f"Expected {self.n_components_} sources, got {sources.shape[1]}.")
-        return np.asarray(sources @ self.mixing_.T + self.mean_)
-
     def trace(self, atom: int = 0) -> Trace:
         """Replay the FISTA solve behind one of Step II's atoms, counted in the order found."""
         check_is_fitted(self, "_solves", msg="A trace needs a model fitted in this process.")
@@ -236,13 +184,6 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         if not 0 <= atom < len(deflation.atoms):
             raise InputError(f"atom must be from 0 to {len(deflation.atoms) - 1}, got {atom}.")
         return deflation.replay(deflation.atoms[atom].solve, settings)
-
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the model as an .npz file that loads without pickle."""
-        check_is_fitted(self)
-        check_choice("sources", self.sources, METHODS)
-        settings = self._saved.settings | {"sources": self.sources}  # it acts after the fit
-        write_atomically(Path(path), model_bytes(replace(self._saved, settings=settings)))
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
@@ -254,49 +195,6 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         estimator._adopt(saved)
         estimator._name_features()
         return estimator
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        return tags
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_saved")
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        if "_saved" in state and "explained_variance_ratio_" not in state:  # an earlier release's
-            self._derive(self._saved)
-
-    def _derive(self, saved: SavedModel) -> None:
-        self.components_, self.stage_ = linear_unmixing(saved.model), saved.stage
-        self.uncertainty_, self.misfit_ = saved.uncertainty, saved.misfit
-        self.explained_variance_ratio_ = saved.shares
-        self.subspace_ = saved.settings.get("found_by")
-
-    def _adopt(self, saved: SavedModel) -> None:
-        self._saved = saved
-        self.mixing_, self.mean_ = saved.model.mixing, saved.model.mean
-        self.stability_ = saved.stability
-        self._derive(saved)
-        self.n_features_in_, self.n_components_ = self.mixing_.shape
-        self._n_features_out = self.n_components_
-
-    def _name_features(self) -> None:
-        self.__dict__.pop("feature_names_in_", None)
-        if has_names(self._saved.channels):
-            self.feature_names_in_ = np.array(self._saved.channels, dtype=object)
-
-    def _runs(self, X: Any) -> list[Run]:
-        runs = inputs.runs_in(X, self._saved)
-        for run in runs:
-            for note in doubts(run.table, run.name):
-                warnings.warn(note, OverICAWarning, stacklevel=3)
-        return runs
-
-    def _checked(self, X: Any) -> Array:
-        check_finite(array := self._array(X, reset=False))
-        return array
 
     def _rows(self, X: Any) -> algorithm_1.Data:
         if isinstance(X, Cumulants):  # a planted problem's population case
@@ -312,12 +210,3 @@ class OverICA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         self.__dict__.pop("feature_names_in_", None)
         source: Rows = X if callable(X) else lambda: X
         return source
-
-    def _array(self, X: Any, reset: bool) -> Array:
-        inputs.check_axes(X)
-        if np.ma.is_masked(X):
-            X = X.astype(float).filled(np.nan)  # a masked cell is reported, not read
-        checked: Array = validate_data(
-            self, X, reset=reset, accept_sparse="csr", ensure_all_finite=False
-        )
-        return checked if is_sparse(checked) else np.asarray(checked)

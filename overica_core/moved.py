@@ -54,6 +54,7 @@ explorer.runs         explorer.runs.planted               solve destinations
 .io.spreadsheets      .io.tables.spreadsheets
 .io.tables            .io.tables.table                    Table read_grid select numeric_names
 .io.tables.formats    .io.grouping                        files_behind
+.io.tables.results    .runs                               cleaned_values
 .joint_fit            .refinement.fits.cumulants.loss
 .metrics              .common.matching                    RECOVERED_COSINE Match
 .metrics              .planted.metrics

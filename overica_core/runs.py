@@ -1,7 +1,6 @@
 """Tables as they are fitted: one run or several, in the same channels, each with its own level."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
@@ -10,19 +9,23 @@ from typing import Any
 
 import numpy as np
 
-from overica_core.applying import Series
+from overica_core.applying import Series, without
 from overica_core.common import Array
 from overica_core.errors import InputError
 from overica_core.io.files import File
 from overica_core.io.grouping import main_file, recordings_in
 from overica_core.io.models import SavedModel
+from overica_core.io.recordings.artefacts import check_guide
 from overica_core.io.recordings.filters import highpass
 from overica_core.io.tables.formats import read_grid
-from overica_core.io.tables.grid import Grid, joins_among, row_blocks
-from overica_core.io.tables.table import Table, listed, select, with_channels
+from overica_core.io.tables.grid import Grid, row_blocks
+from overica_core.io.tables.matching import for_model, matched
+from overica_core.io.tables.table import Table, select, with_channels
 from overica_core.limits import MAX_UNPACKED_BYTES, check_limit
+from overica_core.model import Model
 from overica_core.pipeline import Result
-from overica_core.samples.joins import Joined
+from overica_core.samples.glitches import CORE_SHARE
+from overica_core.samples.joins import Joined, joins_among
 from overica_core.samples.rows import Rows
 
 # A row this many times the usual range outside it would shift a mean by itself. It is a glitch.
@@ -67,6 +70,14 @@ class Run:
             return values
         return highpass(values, self.table.rate, self.cutoff, self.table.breaks)
 
+    def guide(self, channel: str) -> Array:
+        """Any channel of the file, over the rows that are fitted and filtered as they are."""
+        whole, good = self.table.whole, self.table.good_rows
+        signal = whole.grid.values[whole.rows, whole.names.index(channel)]
+        check_guide(channel, signal[good])
+        signal = self.filter(signal[:, None])[good, 0]
+        return np.asarray(signal - signal.mean())
+
 
 def rows_to_fit(runs: Sequence[Run]) -> Rows:
     """The runs' good rows end to end, each run moved to their common level, and their joins."""
@@ -97,6 +108,13 @@ def saved_fit(
     table, cutoff = runs[0].table, runs[0].cutoff
     filtering = {} if cutoff is None else {"highpass": cutoff, "rate": table.rate}
     return SavedModel.of(result, table.names, stability, table.units, **details, **filtering)
+
+
+def cleaned_values(
+    model: Model, table: Table, components: Iterable[int], method: str = "auto"
+) -> Array:
+    """The table's values without these components, counted from 0. Channels keep their level."""
+    return without(SavedModel(model, {}), Run(table).recorded, components, method)
 
 
 def read_runs(
@@ -159,53 +177,6 @@ def at_rate(table: Table, rate: float | None) -> Table:
     return replace(table, rate=rate, notes=[*table.notes, *notes])
 
 
-def matched(tables: Sequence[Table], names: Sequence[str]) -> list[Table]:
-    """The runs in the channels that are signals in them all, in the first one's order."""
-    wanted = list(dict.fromkeys(name for table in tables for name in table.signals))
-    unfit: dict[str, str] = {}
-    for table, name in zip(tables, names, strict=True):
-        table.check_has(wanted, name)
-        left_out = table.left_out | table.not_for_fitting
-        for channel in set(wanted) - set(table.signals):
-            unfit.setdefault(channel, f"{left_out.get(channel, 'unchosen')} in {name}")
-    if len(common := [channel for channel in wanted if channel not in unfit]) < 2 and unfit:
-        raise InputError(f"The runs share fewer than two signals. Left out: {listed([*unfit])}.")
-    return [with_channels(t, common, n, unfit) for t, n in zip(tables, names, strict=True)]
-
-
-def for_model(table: Table, saved: SavedModel, name: str, as_chosen: bool = False) -> Table:
-    """The table in the model's channels: by name, or in order where the model has no names.
-
-    Channels that the user has chosen, `as_chosen`, may also stand in for others in order.
-    """
-    channels, p = saved.channels, len(saved.model.mean)
-    is_there = channels and set(channels) <= set(table.names if as_chosen else table.whole.names)
-    if not is_there and (as_chosen or not has_names(saved.channels)):
-        in_order = [names for names in (table.signals, table.names) if len(names) == p]
-        if not in_order:
-            raise InputError(
-                f"The model has {p} channels, and {name} has {len(table.signals)}. Choose "
-                f"{p} columns, in the model's order."
-            )
-        channels = in_order[0]
-    return with_channels(table, channels, name)
-
-
-def doubts(table: Table, name: str) -> list[str]:
-    """Notes on a model's channels that are of no use in this recording."""
-    whole = table.whole
-    return [
-        f"The model uses {whole.names[j]}, which is {why} in {name}: its sources will be off."
-        for j in whole.columns
-        if (why := whole.reasons.get(j)) in ("marked bad", "constant")
-    ]
-
-
-def has_names(channels: Sequence[str]) -> bool:
-    """A file without a header has only the names that the reader made up."""
-    return not all(re.fullmatch(r"(column|channel) \d+", name) for name in channels)
-
-
 def notes_of(runs: Sequence[Run]) -> list[str]:
     """What was understood and left out. A note that is not true of every run names its own."""
     shared = [note for note in runs[0].table.notes if all(note in r.table.notes for r in runs)]
@@ -226,9 +197,13 @@ def _level(values: Array, good: Array) -> Array:
     sketch = values[::step] if good.all() else values[np.flatnonzero(good)[::step]]
     low, high = np.quantile(sketch.astype(float), USUAL, axis=0, method="nearest")
     centre, reach = (low + high) / 2, np.where(high > low, WILD * (high - low), np.inf)
-    total, count = np.zeros(values.shape[1]), 0
+    totals, n, count = np.zeros((2, values.shape[1])), np.count_nonzero(good), 0
     for block in _good_blocks(values, good):
         offsets = block - centre
-        offsets = offsets[(np.abs(offsets) <= reach).all(axis=1)]
-        total, count = total + offsets.sum(axis=0), count + len(offsets)
-    return np.asarray(centre + total / max(count, 1))
+        sound = offsets[(np.abs(offsets) <= reach).all(axis=1)]
+        totals, count = (
+            totals + np.array([sound.sum(axis=0), offsets.sum(axis=0)]),
+            count + len(sound),
+        )
+    # Among thousands of heavy-tailed channels most rows are wild somewhere, and are no glitches.
+    return np.asarray(centre + (totals[0] / count if count > CORE_SHARE * n else totals[1] / n))

@@ -13,9 +13,10 @@ from overica_core.io.atomic import check_outputs
 from overica_core.io.files import File
 from overica_core.io.grouping import files_behind
 from overica_core.io.models import SavedModel, load_model, model_bytes
-from overica_core.io.runs import Run, doubts, notes_of, read_runs, rows_to_fit, saved_fit
 from overica_core.io.tables.csv_export import mixing_csv
+from overica_core.io.tables.matching import doubts
 from overica_core.pipeline import Result
+from overica_core.runs import Run, notes_of, read_runs, rows_to_fit, saved_fit
 from overica_core.settings import Settings, check_count
 from overica_core.stability import stability
 

@@ -14,11 +14,11 @@ from overica_core import InputError, applying
 from overica_core.common import Array
 from overica_core.io.atomic import replacing
 from overica_core.io.models import SavedModel
-from overica_core.io.recordings.artefacts import Likeness, blinks_in, eye_columns, guide, most_like
+from overica_core.io.recordings.artefacts import Likeness, blinks_in, eye_columns, most_like
 from overica_core.io.recordings.filters import known_rate
-from overica_core.io.runs import Run
 from overica_core.io.tables import results
 from overica_core.io.tables.table import listed
+from overica_core.runs import Run
 
 BLINKS = "blinks"
 
@@ -149,7 +149,7 @@ class Outputs:
                     raise InputError(f"No component looks like blinks, so none was removed. {hint}")
                 yield from (described(like, "which looks like blinks") for like in blinks)
             else:
-                signal = np.concatenate([guide(run, word) for run in self.runs])
+                signal = np.concatenate([run.guide(word) for run in self.runs])
                 fitted = [sources(i)[run.table.good_rows] for i, run in enumerate(self.runs)]
                 yield described(most_like(word, signal, np.vstack(fitted)), "the most alike")
 
@@ -174,7 +174,7 @@ def _check_word(word: str, run: Run) -> None:
                 f"{run.name} the channels are: {', '.join(table.names[:40])}"
                 + (f"; and outside the fit {listed(others)}." if others else ".")
             )
-        guide(run, word)
+        run.guide(word)
 
 
 def _check_number(number: int, k: int | None) -> None:

@@ -13,9 +13,9 @@ from overica_core.io.files import File
 from overica_core.io.grouping import main_file, recordings_in
 from overica_core.io.models import SavedModel, is_model, load_model
 from overica_core.io.options import TABLE_FORMATS
-from overica_core.io.runs import in_channels, read_grids
 from overica_core.io.tables.grid import Grid
 from overica_core.io.tables.table import Table, numeric_names
+from overica_core.runs import in_channels, read_grids
 
 ENCODINGS = (None, "cp1252", "cp1250", "cp1251", "cp850", "mac-roman", "shift-jis", "gb18030")
 LABELS = {"axis": "Axis of the channels"}

@@ -7,7 +7,7 @@ from explorer.panels.recording.fit import Recording, fit
 from explorer.panels.table_input import choose_table
 from explorer.ui.links import bind
 from explorer.ui.page import plain
-from overica_core.io.runs import doubts
+from overica_core.io.tables.matching import doubts
 from overica_core.stability import STABLE
 
 values = bind(controls.CONTROLS)

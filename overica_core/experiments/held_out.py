@@ -12,8 +12,7 @@ from overica_core.common import Array, unit_columns
 from overica_core.common.symmetric import atom_vectors, pairs, to_vectors
 from overica_core.common.threads import single_threaded
 from overica_core.errors import InputError
-from overica_core.io.tables.grid import joins_among
-from overica_core.samples.joins import joins_of
+from overica_core.samples.joins import joins_among, joins_of
 from overica_core.samples.rows import LEAST_ROWS, Rows, chunks, dense
 from overica_core.samples.whitening import whiten_sample
 

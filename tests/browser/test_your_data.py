@@ -36,3 +36,18 @@ def test_four_clicks_take_the_blinks_out(visit, tmp_path):
     assert list(cleaned) == [*BLINK_WEIGHTS, "time"]
     assert np.corrcoef(recorded["Fp1"], brain[:, 0])[0, 1] < 0.5
     assert np.corrcoef(cleaned["Fp1"], brain[:, 0])[0, 1] > 0.95
+
+
+def test_a_users_names_stay_text_in_notes_and_errors(visit, tmp_path):
+    name = "```![x](app/static/x.png) **b** :red[c] $d$ a->b :smile: me@example.org"
+    rows = pd.DataFrame(np.random.default_rng(0).laplace(size=(500, 2)), columns=["a", "b"])
+    for frame, where in (rows, "stCaptionContainer"), (rows[["a"]], "stAlert"):
+        page = visit("your_data?resamples=0&part=table")
+        frame.assign(**{name: "words"}).to_csv(
+            path := tmp_path / "WWW.example.org.csv", index=False
+        )
+        page.locator("input[type=file]").set_input_files(path)
+        shown = page.get_by_test_id(where).filter(has_text="Left out as text")
+        expect(shown).to_be_visible()
+        assert name in shown.inner_text().replace("\u2060", "")
+        expect(shown.locator("a, img, code, strong")).to_have_count(0)

@@ -27,13 +27,15 @@ def test_a_raw_is_fitted_in_its_data_channels_outside_bad_stretches(model):
     assert matched_cosines(MIXING, model.mixing_).min() > 0.995
 
 
-@pytest.mark.parametrize("kind", ["raw", "epochs", "raw on disk"])
+@pytest.mark.parametrize("kind", ["raw", "epochs", "raw on disk", "epochs on disk"])
 def test_remove_gives_a_cleaned_copy_of_the_same_type(model, kind, tmp_path):
     given = with_ecg(seed=1).reorder_channels(["ECG", *NAMES[::-1], "Temp", "STI"])
-    if kind == "epochs":
-        given = epochs_of(given)
-    elif kind == "raw on disk":
+    given = epochs_of(given) if kind.startswith("epochs") else given
+    if kind == "raw on disk":
         given = mne.io.read_raw(saved(given, tmp_path / "a_raw.fif"), verbose="error")
+    elif kind == "epochs on disk":
+        path = saved(given, tmp_path / "a-epo.fif")
+        given = mne.read_epochs(path, proj=False, preload=False, verbose="error")
     before, loaded = given.get_data().copy(), given.preload
     heart = before[..., 0, :].ravel()
     likeness = np.abs(np.corrcoef(heart[:900], model.transform(given)[:900].T)[0, 1:])

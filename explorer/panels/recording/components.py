@@ -19,9 +19,9 @@ from explorer.ui.page import chart
 from overica_core import applying
 from overica_core.common import Array
 from overica_core.inference.uncertainty import UNKNOWN
-from overica_core.io.runs import Run
 from overica_core.io.tables.csv_export import source_names
 from overica_core.io.tables.table import Table
+from overica_core.runs import Run
 from overica_core.stability import STABLE
 
 WINDOW = 1000  # rows in a figure: about two to a pixel
@@ -98,9 +98,10 @@ def _gallery(fit: Fit, values: Values, stability: Array | None) -> None:
             inspected, removed = INSPECTED.parse(choice["inspect"]), REMOVED.parse(choice["remove"])
             state.update({"inspect": inspected, "remove": removed, "choice": int(choice["number"])})
 
-    starts = (around(peak, GLIMPSE, len(seen.sources)) for peak in seen.peaks)
+    good = seen.sources[seen.good]
+    starts = (around(peak, GLIMPSE, len(good)) for peak in np.abs(good).argmax(axis=0))
     glimpses = [
-        envelope(seen.sources[start : start + GLIMPSE, i], GLIMPSE_BINS)[1]
+        envelope(good[start : start + GLIMPSE, i], GLIMPSE_BINS)[1]
         for i, start in enumerate(starts)
     ]
     cards = [

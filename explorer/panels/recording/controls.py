@@ -11,9 +11,9 @@ from explorer.ui.controls import Choice, Control, Toggle, Whole, labelled
 from explorer.ui.lab_controls import DEFLATION, MU, SEED
 from explorer.ui.links import Values
 from overica_core.inference.sources import METHODS
-from overica_core.io.runs import at_rate
 from overica_core.io.tables.table import Table
 from overica_core.limits import MAX_COMPONENTS
+from overica_core.runs import at_rate
 
 CUTOFFS = (0.1, 0.5, 1, 2, 5, 10, 20, 50, 100)
 EEG_CUTOFF = 1.0  # Hz: the usual one before ICA, which drift would otherwise distract

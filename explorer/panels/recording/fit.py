@@ -18,8 +18,8 @@ from overica_core import algorithm_1, pipeline
 from overica_core.common import Progress
 from overica_core.inference.sources import resolve_method
 from overica_core.io.models import SavedModel
-from overica_core.io.runs import Run, at_rate, rows_to_fit, saved_fit
 from overica_core.pipeline import Result
+from overica_core.runs import Run, at_rate, rows_to_fit, saved_fit
 from overica_core.settings import Settings
 
 T = TypeVar("T")

@@ -5,7 +5,7 @@ import streamlit as st
 
 from explorer.panels.recording.fit import Recording
 from explorer.runs.recording import stretches
-from overica_core.io.runs import Run
+from overica_core.runs import Run
 
 PREVIEW_ROWS = 100
 MOST_LISTED = 200  # columns, or bad stretches, of one run

@@ -10,7 +10,7 @@ from explorer.panels.recording.fit import Fit
 from explorer.panels.trials import REDRAW_SECONDS
 from explorer.ui.page import chart, progress_bar, remember, stop_or_resume
 from overica_core.experiments.recommend import Trial, Tuner
-from overica_core.io.runs import rows_to_fit
+from overica_core.runs import rows_to_fit
 from overica_core.settings import Settings
 
 CAPTION = (

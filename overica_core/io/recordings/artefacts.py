@@ -10,7 +10,6 @@ from overica_core.common import Array
 from overica_core.errors import InputError
 from overica_core.io.recordings.electrodes import electrode_name
 from overica_core.io.recordings.filters import band
-from overica_core.io.runs import Run
 from overica_core.io.tables.table import Table
 
 # Where blinks are largest, best first. A horizontal eye channel sees glances instead.
@@ -75,23 +74,14 @@ def eye_columns(table: Table) -> list[int]:
     return [whole.columns[int(np.nanargmax(table.positions[:, 1]))]]
 
 
-def guide(run: Run, channel: str) -> Array:
-    """Any channel of the file, over the rows that are fitted and filtered as they are."""
-    whole = run.table.whole
-    signal = whole.grid.values[whole.rows, whole.names.index(channel)]
-    _check_guide(channel, signal[run.table.good_rows])
-    signal = run.filter(signal[:, None])[run.table.good_rows, 0]
-    return np.asarray(signal - signal.mean())
-
-
 def most_like(channel: str, signal: Array, sources: Array) -> Likeness:
     """The component whose time course follows `signal` most closely."""
-    _check_guide(channel, signal)
+    check_guide(channel, signal)
     correlations = np.abs(_standardized(signal) @ _standardized(sources)) / len(signal)
     return Likeness(int(correlations.argmax()), channel, float(correlations.max()))
 
 
-def _check_guide(channel: str, signal: Array) -> None:
+def check_guide(channel: str, signal: Array) -> None:
     if not (np.isfinite(signal).all() and signal.min() < signal.max()):
         raise InputError(f"The column {channel!r} is constant or has gaps. Name another.")
 

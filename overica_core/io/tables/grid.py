@@ -22,16 +22,6 @@ def count_filled(values: Array) -> Array:
     return np.asarray(len(values) - np.bincount(gaps, minlength=values.shape[1]))
 
 
-def joins_among(kept: Array, joins: Sequence[int] | Array, at_gaps: bool = True) -> list[int]:
-    """Where these joins fall once only the rows in the mask are left, and also its own gaps."""
-    places, n = np.asarray(joins, int), np.count_nonzero(kept)
-    if n < len(kept):
-        rows = np.flatnonzero(kept)
-        gaps = np.flatnonzero(np.diff(rows) > 1) + 1
-        places = np.r_[np.searchsorted(rows, places), gaps if at_gaps else gaps[:0]]
-    return [int(place) for place in np.unique(places) if 0 < place < n]
-
-
 class Texts(Sequence[str]):
     """A column of text, kept in Arrow: as Python strings, timestamps would outweigh the numbers."""
 

@@ -5,18 +5,15 @@ What was not fitted comes back as it came. Where the output's format is the inpu
 """
 
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from overica_core import applying
 from overica_core.common import Array
 from overica_core.errors import InputError
-from overica_core.io.models import SavedModel
 from overica_core.io.options import CLEANED_SUFFIXES
 from overica_core.io.recordings.filters import known_rate
 from overica_core.io.recordings.mne_objects import OriginalRecording, using_mne
-from overica_core.io.runs import Run
 from overica_core.io.tables.csv_export import (
     DELIMITER_OF,
     Column,
@@ -27,18 +24,10 @@ from overica_core.io.tables.csv_export import (
 from overica_core.io.tables.grid import Grid
 from overica_core.io.tables.original import Changes, Original, npy_bytes
 from overica_core.io.tables.table import Table, listed
-from overica_core.model import Model
 
 TIMED = ".fif", ".wav"  # they need a rate, and always run in time however the input was turned
 EXACT_WHOLE = 2**53  # past it, floating point skips whole numbers
 WAV_BYTES, WAV_RATES = 2**32 - 2**16, range(1, 2**31)
-
-
-def cleaned_values(
-    model: Model, table: Table, components: Iterable[int], method: str = "auto"
-) -> Array:
-    """The table's values without these components, counted from 0. Channels keep their level."""
-    return applying.without(SavedModel(model, {}), Run(table).recorded, components, method)
 
 
 def lined_up(table: Table, values: Array) -> Array:

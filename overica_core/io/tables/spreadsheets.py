@@ -31,7 +31,7 @@ def read_xlsx(file: File, sheet: str | None, decimal: str | None) -> Grid:
             cells += len(row) + 1
             file.check_unpacked(8 * cells)
             writer.writerow(row)
-    grid = read_delimited(text.getvalue(), file.name, decimal)
+    grid = read_delimited(text.getvalue(), file.name, decimal, "\t")
     others = ", other sheets" if len(book.sheetnames) > 1 else ""
     grid.original.extras.append(f"the workbook's formulas{others} and formats")
     return replace(grid, notes=[f"Read from the sheet {name!r}.", *grid.notes[1:]])

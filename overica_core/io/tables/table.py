@@ -13,16 +13,15 @@ from overica_core.io.files import File
 from overica_core.io.recordings.channels import not_data, not_for_fitting
 from overica_core.io.recordings.electrodes import on_disc
 from overica_core.io.tables.clocks import rate_from_clock
-from overica_core.io.tables.columns import CLOCK, Census, not_channels, starts_with_placeholder
+from overica_core.io.tables.columns import CLOCK, not_channels, starts_with_placeholder
 from overica_core.io.tables.formats import read_grid
-from overica_core.io.tables.grid import Grid, joins_among, row_blocks
-from overica_core.limits import MAX_CHANNELS
-from overica_core.samples.rows import check_shape
+from overica_core.io.tables.grid import Grid, row_blocks
+from overica_core.io.tables.orientation import MOST_OFFERED, oriented
+from overica_core.samples.joins import joins_among
 
 __all__ = ["Table", "numeric_names", "read_grid", "read_table", "select"]
 
 MOST_NAMED = 12  # columns in one note
-MOST_OFFERED = 4096  # columns to choose among. A shorter table with more is likely transposed
 
 
 @dataclass(frozen=True)
@@ -126,7 +125,7 @@ def read_table(
 
 def select(grid: Grid, columns: Sequence[str | int] | None, transpose: bool = False) -> Table:
     """Choose the columns, then keep the rows that are complete in them."""
-    grid, names, census = _oriented(grid, transpose)
+    grid, names, census = oriented(grid, transpose)
     numeric, aside = census.numeric, not_channels(grid, names, census)
     if columns is None:
         chosen = [j for j in numeric if j not in aside]
@@ -205,7 +204,7 @@ def _check_strays(grid: Grid, names: list[str], chosen: list[int]) -> None:
 def numeric_names(grid: Grid, transpose: bool = False) -> list[str]:
     """Every column that `select` could use."""
     width = grid.values.shape[0 if transpose else 1]
-    _, names, census = _oriented(grid, transpose, 1 if width <= MOST_OFFERED else None)
+    _, names, census = oriented(grid, transpose, 1 if width <= MOST_OFFERED else None)
     return [names[j] for j in census.numeric]
 
 
@@ -246,44 +245,8 @@ def _finite_rows(block: Array) -> Array:
     return rows
 
 
-def _oriented(grid: Grid, transpose: bool, k: int | None = 1) -> tuple[Grid, list[str], Census]:
-    """The grid with one column a channel, a name for each, and what they hold.
-
-    A shape is refused if not even k components could be fitted to it.
-    """
-    grid = _transposed(grid) if transpose else grid
-    n, width = grid.values.shape
-    # Under a header, a wide table is merely short. Either way, before any work column by column.
-    if width > (MOST_OFFERED if grid.names and not transpose else min(n + 1, MOST_OFFERED)):
-        check_shape(n, width, k=k if width <= MAX_CHANNELS else None)
-    return grid, _unique_names(grid.names or [""] * width), Census.of(grid.values)
-
-
-def _transposed(grid: Grid) -> Grid:
-    for stray in grid.strays.values():
-        raise InputError(f"{stray}, which is not a number. Correct or empty the cell.")
-    values, names = grid.values, next(iter(grid.text.values()), None)
-    columns = [j for j in range(values.shape[1]) if j not in grid.text]
-    if grid.text:
-        values = values[:, columns]
-    elif grid.names and not grid.names[0]:  # a DataFrame's index, under its empty corner cell
-        values, columns = values[:, 1:], columns[1:]
-    labels = list(names) if names else None
-    return Grid(values.T, labels, notes=grid.notes, rate=grid.rate, turned=(grid, columns))
-
-
 def _named(grid: Grid, column: int) -> bool:
     return bool(grid.names and grid.names[column])
-
-
-def _unique_names(names: Sequence[str]) -> list[str]:
-    unique: dict[str, None] = {}
-    for position, name in enumerate(names, start=1):
-        name = " ".join(name.split()) or f"column {position}"
-        while name in unique:
-            name = f"{name} ({position})"
-        unique[name] = None
-    return list(unique)
 
 
 def _position(column: str | int, names: list[str], numeric: list[int]) -> int:

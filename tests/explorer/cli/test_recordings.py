@@ -42,10 +42,12 @@ def test_blinks_go_and_all_else_stays(word):
 
 def test_the_manuals_command_on_real_eeg(real_data):
     path = real_data / "eeg" / "eeglab_data.set"
-    command = "-k 32 --highpass 1 --remove blinks --cleaned clean_raw.fif"
+    command = "-k 30 --highpass 1 --remove blinks --cleaned clean_raw.fif"
     assert main(["fit", str(path), *command.split()]) == 0
     before, after = read_table(path), read_table("clean_raw.fif")
     assert (after.names, after.rate) == (before.names, before.rate)
+    eyes = [before.names.index(name) for name in ("EOG1", "EOG2")]
+    np.testing.assert_allclose(after.values[:, eyes], before.values[:, eyes], rtol=1e-12)
     left = np.ptp(after.values, axis=0) / np.ptp(before.values, axis=0)
     assert left[before.names.index("FPz")] < 0.6 < 0.95 < left[before.names.index("Oz")]
 

@@ -7,7 +7,9 @@ import pytest
 from explorer.exports.recording import table_script
 from explorer.panels.recording import trust
 from explorer.runs.example import example_table
+from overica_core import OverICA
 from overica_core.planted.problem import Problem
+from tests import recordings
 from tests.explorer.support import press, texts, upload
 
 
@@ -107,3 +109,49 @@ def test_tuning_does_not_urge_a_setting_that_the_halves_disagree_on(open_page, m
     app.session_state["part"] = "tune"
     assert app.run().subheader[0].value == "No setting is convincing"
     assert "Apply" not in [button.label for button in app.button]
+
+
+def fif_upload(recording, path):
+    return path.name, recordings.saved(recording, path).read_bytes()
+
+
+def test_several_runs_are_one_fit_and_what_was_left_out_is_listed(open_page, tmp_path):
+    app = open_page("your_data", auto="no", count=4, resamples=0)
+    two = recordings.raw_of(recordings.planted(seed=1)[1][::-1] + 1, recordings.NAMES[::-1])
+    runs = [
+        fif_upload(two, tmp_path / "a.fif"),
+        fif_upload(recordings.with_ecg(), tmp_path / "b.fif"),
+    ]
+    upload(app, *runs)
+    assert app.title[0].value == "4 components in 4 channels"
+    assert re.search(r"Component 1\*\*: \d+% of the variance.*2 runs: 5,500 rows", texts(app))
+    app.session_state["remove"] = [2]
+    next(box for box in app.selectbox if box.label == "Run in view").set_value(1).run()
+    assert "Without 2" in texts(app) and "Left out as ECG" in texts(app)
+    app.session_state["part"] = "table"
+    assert app.run().dataframe[0].value.to_numpy().tolist() == [
+        ["b.fif", "ECG", "ECG"],
+        ["b.fif", "Temp", "temperature"],
+        ["b.fif", "STI", "triggers or annotations"],
+        ["b.fif", "10.00 s to 15.00 s", "marked bad"],
+    ]
+
+
+def test_a_saved_model_takes_the_place_of_a_fit(open_page, tmp_path, monkeypatch):
+    OverICA(3, random_state=0).fit(recordings.with_ecg()).save(tmp_path / "m.npz")
+    model = "m.npz", (tmp_path / "m.npz").read_bytes()
+    app = open_page("your_data", resamples=0)
+    monkeypatch.delattr("overica_core.algorithm_1.run_step_one")
+    upload(app, model)
+    assert "Add the recording" in app.error[0].value
+    upload(app, model, fif_upload(recordings.with_ecg().drop_channels("C3"), tmp_path / "a.fif"))
+    assert "channel C3 cannot be found" in app.error[0].value
+    upload(app, model, fif_upload(recordings.with_ecg(seed=1), tmp_path / "b.fif"))
+    for part in "components", "trust", "sources", "tune":
+        app.session_state["part"] = part
+        assert not app.run().exception and app.title[0].value == "3 components in 4 channels"
+
+    monkeypatch.chdir(tmp_path)
+    script = table_script(["b.fif"], {}, {}, removed=[0], saved=("m.npz", "linear"))
+    (tmp_path / "again.py").write_text(script)
+    assert runpy.run_path("again.py")["sources"].shape == (3000, 3)

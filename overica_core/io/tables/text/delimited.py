@@ -59,14 +59,20 @@ def read_text(file: File, decimal: str | None, encoding: str | None) -> Grid:
     return grid
 
 
-def read_delimited(text: str, name: str, decimal: str | None = None) -> Grid:
+def read_delimited(
+    text: str, name: str, decimal: str | None = None, delimiter: str | None = None
+) -> Grid:
     lines = LINE_END.sub("\n", text)
-    return _read(lambda: _cut(lines, BLOCK_BYTES), lambda _: (text, "utf-8"), name, decimal)
+    return _read(
+        lambda: _cut(lines, BLOCK_BYTES), lambda _: (text, "utf-8"), name, decimal, delimiter
+    )
 
 
-def _read(blocks: Blocks, load: Loader, name: str, decimal: str | None) -> Grid:
+def _read(
+    blocks: Blocks, load: Loader, name: str, decimal: str | None, delimiter: str | None = None
+) -> Grid:
     head = _head(blocks())
-    layout = find_layout(head, name)
+    layout = find_layout(head, name, delimiter)
     sample = ((line, cells[:SAMPLE_CELLS]) for line, cells in layout.body)
     mark = decimal or numbers.find_decimal(sample, layout.delimiter, name)
     check_choice("decimal", mark, DECIMALS)

@@ -75,11 +75,11 @@ def opening(text: str) -> tuple[str, bool]:
     return "\n".join(lines[:last]), len(lines) > last
 
 
-def find_layout(text: str, name: str) -> Layout:
+def find_layout(text: str, name: str, known_delimiter: str | None = None) -> Layout:
     head = opening(text)[0]
     for comments in COMMENT, REMARK:  # the second, in case every row's label starts with a mark
         uncommented = comments.sub("", head)
-        delimiter = max(DELIMITERS, key=partial(_score, uncommented))
+        delimiter = known_delimiter or max(DELIMITERS, key=partial(_score, uncommented))
         rows = [cells for _, cells in _split(uncommented, delimiter)]
         profiles = [_numeric_cells(cells) for cells in rows]
         if counts := Counter(profile for profile in profiles if profile):

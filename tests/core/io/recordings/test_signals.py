@@ -5,12 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.io
 
 from overica_core import InputError
 from overica_core.io.files import File
 from overica_core.io.grouping import recordings_in
-from overica_core.io.runs import Run, read_runs, rows_to_fit
 from overica_core.io.tables import read_table
+from overica_core.io.tables.results import cleaned_file
+from overica_core.runs import Run, read_runs, rows_to_fit
 from overica_core.samples.joins import joins_of
 from overica_core.samples.rows import chunks
 from tests.core.io.support import read
@@ -69,6 +71,24 @@ def test_epochs_are_told_by_content_and_read_as_stored(tmp_path):
     np.testing.assert_allclose(rows, np.hstack(epochs.get_data()).T, rtol=1e-6)
     assert np.linalg.matrix_rank(rows, rtol=1e-4) == 4
     assert joins == list(range(91, len(rows), 91))
+
+
+def test_eeglabs_epochs_stay_epochs(tmp_path):
+    labels = np.array([(name,) for name in NAMES], [("labels", object)])
+    events = np.array(
+        [("tone", 100.0 * i + 1) for i in range(3)], [("type", "O"), ("latency", "O")]
+    )
+    each = [(i + 1.0, "tone", 0.0) for i in range(3)]
+    epoch = np.array(each, [("event", "O"), ("eventtype", "O"), ("eventlatency", "O")])
+    fields = {"data": COUNTS.reshape(4, 3, 100).mT * 1.0, "nbchan": 4, "pnts": 100, "trials": 3}
+    fields |= {"srate": 100.0, "xmin": 0.0, "xmax": 0.99, "chanlocs": labels}
+    scipy.io.savemat(tmp_path / "a.set", {"EEG": fields | {"event": events, "epoch": epoch}})
+    table = read_table(tmp_path / "a.set")
+    assert table.breaks == [100, 200]
+    (tmp_path / "c-epo.fif").write_bytes(b"".join(cleaned_file(table, table.values, ".fif")))
+    back = mne.read_epochs(tmp_path / "c-epo.fif", verbose="error")
+    np.testing.assert_allclose(np.hstack(back.get_data()), 1e-6 * COUNTS)
+    assert list(back.event_id) == ["tone"]
 
 
 def test_the_high_pass_crosses_no_join_and_no_edge_of_a_bad_stretch(tmp_path):
