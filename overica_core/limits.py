@@ -20,3 +20,9 @@ MAX_SOUND_SAMPLES = 150_000_000  # over all channels and sources
 def check_limit(amount: float, limit: float, what: str, remedy: str) -> None:
     if amount > limit:
         raise InputError(f"{what} is {amount:,.0f}, over the limit of {limit:,.0f}. {remedy}")
+
+
+def check_blends(count: int, values: int) -> None:
+    """Blends, and the pictures in them, are all held at once. A colour pixel is three values."""
+    what = f"The number of pixels in {count:,} pictures together, with a colour one as three,"
+    check_limit(count * values, MAX_PIXELS, what, "Scale them down, or use fewer.")

@@ -15,7 +15,7 @@ COMMANDS = {
     "fit": ("fit", "find the sources of a table or a recording"),
     "apply": ("apply", "use a saved model on another recording"),
     "images": ("images", "find the components of image patches"),
-    "separate": ("separate", "separate mixed sounds"),
+    "separate": ("separate", "separate mixed sounds or blended pictures"),
     "experiment": ("studies", "test a claim of the paper, or compare with other methods"),
     "sweep": ("studies", "score settings on planted mixtures"),
 }

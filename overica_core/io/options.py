@@ -12,6 +12,7 @@ TABLE_FORMATS = (
     f"EDF, BDF, BrainVision (.vhdr), EEGLAB (.set), FIF, {SOUND_FORMATS}"
 )
 CLEANED_SUFFIXES = (".csv", ".tsv", ".npy", ".fif", ".wav", ".parquet")
+BLEND_FORMATS = "PNG, TIFF, JPEG, BMP, GIF, WebP or PPM, or a cube in .npy, .npz or .mat"
 IMAGE_FORMATS = (
     "PNG, JPEG, BMP, GIF, TIFF, WebP, PPM, CIFAR-10 or CIFAR-100 (a batch or the .tar.gz), MNIST's "
     "IDX, or a stack in .npy, .npz or .mat"

@@ -50,7 +50,7 @@ def test_a_warning_that_was_shown_before_is_still_heard(monkeypatch):
 
 
 def test_two_pictures_read_at_once_keep_their_own_notes(monkeypatch):
-    both, open_picture = Barrier(2, timeout=10), pictures._open
+    both, open_picture = Barrier(2, timeout=10), pictures.open_image
 
     def in_step(*given):
         both.wait()
@@ -61,10 +61,10 @@ def test_two_pictures_read_at_once_keep_their_own_notes(monkeypatch):
 
     def notes_of(exif):
         Image.new("L", (8, 8)).save(buffer := io.BytesIO(), "JPEG", exif=exif)
-        list(pictures._frames(File("a.jpg", buffer.getvalue()), notes := []))
+        list(pictures.frames(File("a.jpg", buffer.getvalue()), notes := []))
         return notes
 
-    monkeypatch.setattr(pictures, "_open", in_step)
+    monkeypatch.setattr(pictures, "open_image", in_step)
     with ThreadPoolExecutor(2) as pool:
         damaged, sound = pool.map(notes_of, [b"Exif\0\0II*\0\x08\0\0\0\x05\0cut", b""])
     assert "damaged metadata" in damaged[0]

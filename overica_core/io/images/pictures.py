@@ -77,7 +77,9 @@ def grey_images(
 def first_few(notes: Sequence[str], most: int = 5) -> list[str]:
     """Without repeats. A folder of thousands may have a note for each file."""
     unique = list(dict.fromkeys(notes))
-    return unique[:most] + [f"And {len(unique) - most:,} more such notes."] * (len(unique) > most)
+    if len(unique) <= most:
+        return unique
+    return [*unique[:most], f"And {len(unique) - most:,} more such notes."]
 
 
 def sample_photographs() -> Iterator[Array]:
@@ -88,7 +90,7 @@ def sample_photographs() -> Iterator[Array]:
 
 
 def png_bytes(picture: Array, zoom: int = 1) -> bytes:
-    """A greyscale picture from 0 to 1, each pixel enlarged to a square."""
+    """A grey or colour picture from 0 to 1, each pixel enlarged to a square."""
     pixels = np.round(255 * picture).astype(np.uint8).repeat(zoom, 0).repeat(zoom, 1)
     buffer = io.BytesIO()
     Image.fromarray(pixels).save(buffer, "PNG")
@@ -122,7 +124,7 @@ def _stacks(
         return grey_stacks(file, read_idx(file), 0, [])
     if cifar.is_cifar(file):
         return _cifar_stacks(file)
-    return (frame[None] for frame in _frames(file, notes))
+    return (frame[None] for frame in frames(file, notes))
 
 
 def _cifar_stacks(file: File) -> Iterator[Array]:
@@ -131,11 +133,11 @@ def _cifar_stacks(file: File) -> Iterator[Array]:
             yield batch[start : start + 500] @ LUMA
 
 
-def _frames(file: File, notes: list[str]) -> Iterator[Array]:
-    """Every page or frame. Those of one file share a scale."""
+def frames(file: File, notes: list[str], colour: bool = False) -> Iterator[Array]:
+    """Every page or frame. Those of one file share a scale. `colour` keeps any that they have."""
     with file.reading("an image") as stream:
         with _warnings_noted(file, notes):
-            image = _open(file, stream)
+            image = open_image(file, stream)
             is_photo = image.format == "MPO"  # a JPEG whose other frames are previews
             count = 1 if is_photo else getattr(image, "n_frames", 1)
         white = None
@@ -144,18 +146,18 @@ def _frames(file: File, notes: list[str]) -> Iterator[Array]:
                 if not _turn_to(file, image, index):
                     continue
                 if not image.mode.startswith(("I", "F")):
-                    grey = _grey(image)
+                    shown = _shallow(image, colour and image.mode not in ("1", "L", "LA"))
                 else:  # deeper than 8 bits, which converting would clip
                     pixels = _deep(image)
                     if white is None:
                         later = (i for i in range(index + 1, count) if _turn_to(file, image, i))
                         peaks = [peak_of(pixels), *(peak_of(_deep(image)) for _ in later)]
                         white = full_scale(file, pixels.dtype, np.max(peaks), notes)
-                    grey = (pixels / white).astype(np.float32)
-            yield grey
+                    shown = (pixels / white).astype(np.float32)
+            yield shown
 
 
-def _open(file: File, stream: Any) -> Any:
+def open_image(file: File, stream: Any) -> Any:
     try:
         return Image.open(stream, formats=FORMATS)
     except Image.DecompressionBombError as error:
@@ -182,12 +184,13 @@ def _turn_to(file: File, image: Any, index: int) -> bool:
     return not (index and getattr(image, "tag_v2", {}).get(SUBFILE_TYPE, 0) & 1)
 
 
-def _grey(image: Any) -> Array:
+def _shallow(image: Any, colour: bool) -> Array:
     image = ImageOps.exif_transpose(image)
     if image.mode in ("LA", "P", "PA", "RGBA") or "transparency" in image.info:
         white = Image.new("RGBA", image.size, "white")
         image = Image.alpha_composite(white, image.convert("RGBA"))
-    return np.asarray(image.convert("RGB").convert("F"), np.float32) / 255
+    image = image.convert("RGB")
+    return np.asarray(image if colour else image.convert("F"), np.float32) / 255
 
 
 def _deep(image: Any) -> Array:

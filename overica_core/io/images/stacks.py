@@ -53,11 +53,11 @@ def grey_stacks(file: File, values: Array, axis: int | None, notes: list[str]) -
     check_limit(
         height * width, MAX_PIXELS, f"The number of pixels in {file.name}", "Scale it down."
     )
+    guessed = values.ndim > 2 and axis is None
     notes.append(
         f"{file.name}, of shape {'×'.join(map(str, values.shape))}, was read as {n:,} "
-        f"{'colour' if colours > 1 else 'grey'} image{'s' * (n > 1)} of {width}×{height} pixels."
-        + " Set axis (--axis) if another counts the images."
-        * (values.ndim > 2 and axis is None)
+        f"{'colour' if colours > 1 else 'grey'} image{'s' if n > 1 else ''} of {width}×{height} "
+        f"pixels.{' Set axis (--axis) if another counts the images.' if guessed else ''}"
     )
     white = full_scale(file, values.dtype, peak_of(values), notes)
     weights = (255 * LUMA if colours > 1 else np.ones(1, np.float32)) / np.float32(white)
