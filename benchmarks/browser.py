@@ -59,7 +59,9 @@ STOPWATCH = """() => {
             : setTimeout(look, 10);
         look();
     });
-    Promise.all(parts.map(timed)).then(times => window.repaint = times);
+    // A change may leave the wall as it was. The film, which follows it, then stands for it.
+    const times = parts.map(timed);
+    Promise.all([Promise.race(times), times.at(-1)]).then(both => window.repaint = both);
 }"""
 
 

@@ -69,7 +69,7 @@ def reading(control: sandbox.Arrows, found: dict[str, Found] | None) -> None:
     with st.container(horizontal=True, gap="medium"):
         for effect, other in (effects, effects[::-1]):
             does = "lessens" if effect < 0 else "adds to"
-            caption = f"The medicine {does} the pain: {signed(effect)} a unit."
+            caption = f"The medicine {does} the pain."
             st.image(diagram(signed(effect), signed(other - effect)), caption, width=240)
 
 

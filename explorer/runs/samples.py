@@ -5,6 +5,7 @@ column depends only on the columns before it, and p, k, the mixing and the noise
 """
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,9 @@ class Remembered(Problem):
 
     @classmethod
     def of(cls, problem: Problem) -> "Remembered":
-        return cls(**{name: getattr(problem, name) for name in problem.__dataclass_fields__})
+        same = cls(**asdict(problem))
+        vars(same)["mixing"] = problem.mixing  # which takes a while to draw for letters
+        return same
 
     def _chunk(self, part: tuple[int, int]) -> Array:
         return _sensors(self, *part)

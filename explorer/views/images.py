@@ -3,6 +3,7 @@
 import numpy as np
 import streamlit as st
 
+from explorer.canvas import mount
 from explorer.figures import patches as figures
 from explorer.panels import coding, first_picture, image_fit, player
 from explorer.panels.patch_wall import patch_wall
@@ -62,10 +63,11 @@ st.caption(
     f"{settings['deflation']} deflation. "
     f"The closest two components have |cos| = {coherence(model.mixing):.2f}."
 )
-with st.container():
+with st.container(gap="xsmall"):
     if fit.notes:
         st.caption(plain(" ".join(fit.notes)))
     if fit.film:
+        mount("page_top", "page top", id(fit))  # a new film must not play out of sight
         player.play(fit.film, "patch-film")
         st.caption(
             "Every frame is an iterate of this fit. Nobody knows the truth, so none is scored."

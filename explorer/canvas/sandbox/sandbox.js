@@ -110,9 +110,10 @@ export default function create(root, send) {
     while (handles.children.length > arrows.length) handles.lastChild.remove();
     while (handles.children.length < arrows.length) handles.append(handle(handles.children.length));
     const names = data.methods.map(({ name }) => name);
-    if (methods.dataset.names !== `${names}`) methods.replaceChildren(...data.methods.map(card));
-    methods.dataset.names = names;
-    if (!names.includes(overlaid)) overlaid = names.at(-1);
+    if (methods.dataset.names !== `${names}`) {
+      methods.replaceChildren(...data.methods.map(card));
+      [methods.dataset.names, overlaid] = [names, names.at(-1)];
+    }
     list.node.hidden = !data.distributions;
     if (data.distributions) list.update(data);
     const drawn = data.sources.shape[0];
