@@ -124,7 +124,6 @@ def repaints(browser: Browser) -> None:
         for mixing in ("letters", "normal"):
             trials = defaultdict(list)
             for seed in range(0, 2 * ROUNDS, 2):
-                bare = median(repaint(floor, slide)[0] for _ in range(5))
                 page.bring_to_front()
                 visit(page, f"{server.url}?mixing={mixing}&seed={seed}")
                 for folded in ("Data", "Method"):
@@ -133,10 +132,13 @@ def repaints(browser: Browser) -> None:
                 for name, change in CHANGES.items():
                     seconds = repaint(page, change)
                     before, after = after, _fitted(page)
-                    trials[name].append((seconds, before, after, bare))
+                    film = page.locator(".st-key-film .root")
+                    film.press("End")  # a playing film would slow the floor and the bare fit
+                    bare = median(repaint(floor, slide)[0] for _ in range(3))
+                    trials[name].append((*seconds, fit_seconds(before, after), bare))
+                    film.press("Space")
                 page.goto("about:blank")
-            for name, each in trials.items():
-                times = [(*lab, fit_seconds(*setups), bare) for lab, *setups, bare in each]
+            for name, times in trials.items():
                 ratios = [(wall - fit) / bare for wall, _, fit, bare in times]
                 row(mixing, name, *map(median, zip(*times, strict=True)), _spread(ratios))
 

@@ -4,5 +4,5 @@ import plotly.graph_objects as go
 import streamlit as st
 
 st.title("Floor")
-slope = st.slider("Slope", 0, 100)
+slope = st.slider("Slope", 0, 1000)
 st.plotly_chart(go.Figure(go.Scatter(y=[slope * x for x in range(20)])))

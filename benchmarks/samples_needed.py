@@ -21,7 +21,7 @@ PROBLEMS: dict[str, dict[str, Any]] = {
     "20×50, sparse": {"p": 20, "k": 50, "sources": "sparse", "n": 2000},
     "12×20, noise at 10 dB": {"p": 12, "k": 20, "snr_db": 10, "n": 5000},
 }
-SEEDS = range(1, 4)  # the constant was chosen at seed 0
+SEEDS = range(1, 4)  # the rule was chosen at seed 0
 
 
 def fitted(setup: Setup) -> Result:

@@ -17,7 +17,7 @@ FOLDER = Path(__file__).parent
 WIDTH = 1366
 # Each page's address, its height, and what shows that it is complete.
 SCREENSHOTS = {
-    "lab.png": ("", 752, ".st-key-wall canvas[aria-label]:not([aria-label*=fitting])"),
+    "lab.png": ("", 756, ".st-key-wall canvas[aria-label]:not([aria-label*=fitting])"),
     "sandbox.png": ("sandbox", 710, "[data-fitted=true]"),
     "geometry.png": ("geometry", 710, ".js-plotly-plot"),
 }

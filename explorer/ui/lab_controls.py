@@ -1,6 +1,7 @@
 """The controls that make up a planted problem and its solver, with their limits and help."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import streamlit as st
@@ -276,9 +277,15 @@ def to_setup(values: Mapping[str, Any]) -> Setup:
     if values["mixing"] == "letters" and values.get("drawing"):
         chosen["mixing_kind"] = f"letters:{values['drawing']}"
     # Pills report the order of the clicks, which must not change the mixture.
-    return Setup.of(
-        **chosen | {"sources": tuple(s for s in DISTRIBUTIONS if s in values["sources"])}
-    )
+    chosen["sources"] = tuple(s for s in DISTRIBUTIONS if s in values["sources"])
+    setup = Setup.of(**chosen)
+    return Setup(_first_of(setup.problem), setup.settings)
+
+
+@lru_cache(maxsize=256)
+def _first_of(problem: Problem) -> Problem:
+    """One object for equal problems, so that its mixing matrix is drawn once and not every run."""
+    return problem
 
 
 def to_values(setup: "Setup") -> Values:

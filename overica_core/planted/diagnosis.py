@@ -37,17 +37,11 @@ def diagnose(problem: Problem, result: Result) -> list[str]:
 def samples_needed(problem: Problem, result: Result) -> int | None:
     """About how many samples would bring nearly all back, since an error falls as 1/√n.
 
-    None where the errors say nothing of n: they are chance in data that looks Gaussian, bias in
-    the published estimate, and the solver's own if W is already well known.
-    `benchmarks/samples_needed.py` checks the answers.
+    None where the errors say nothing of n: they are bias in the published estimate, and the
+    solver's own if W is already well known. `benchmarks/samples_needed.py` checks the answers.
     """
-    if (
-        problem.n is None
-        or result.step_one.looks_gaussian
-        or result.settings.subspace == "published"
-    ):
-        return None
-    if _outside(problem, result) < WELL_INSIDE:
+    published = result.settings.subspace == "published"
+    if problem.n is None or published or _outside(problem, result) < WELL_INSIDE:
         return None
     excess = WORST * np.radians(_median_error(problem, result)) / np.arccos(RECOVERED_COSINE)
     needed = round(float(f"{problem.n * excess**2:.1g}"))
@@ -66,8 +60,9 @@ def _outside(problem: Problem, result: Result) -> float:
 
 def _sample_reason(problem: Problem, n: int, result: Result) -> str:
     step_one, needed = result.step_one, samples_needed(problem, result)
-    if step_one.looks_gaussian:
-        return f"With n = {n:,} the data cannot be told from Gaussian. It needs far more samples."
+    if step_one.looks_gaussian:  # the errors are then near chance, which is as large as they get
+        more = f"Try {needed:,} samples, though it may need more." if needed else "Try a larger n."
+        return f"With n = {n:,} the data cannot be told from Gaussian. {more}"
     if (clear := step_one.subspace.n_above_noise) < step_one.k:
         cause = (
             f"With n = {n:,}, only {clear} of the {step_one.k} directions of W stand above the "

@@ -61,7 +61,7 @@ def pursue(dictionary: Array, patches: Array, steps: int) -> Code:
     for step in range(steps):
         chosen.append(np.abs(left @ dictionary).argmax(axis=1))
         new = dictionary.T[chosen[-1]]
-        new -= np.vecdot(np.vecdot(spanned, new[:, None])[..., None], spanned, axis=1)
+        new -= (new[:, None] @ spanned.mT @ spanned)[:, 0]
         length = np.linalg.norm(new, axis=1, keepdims=True)
         spanned[:, step] = new = new / np.where(length > NOTHING, length, np.inf)
         left -= np.vecdot(left, new)[:, None] * new

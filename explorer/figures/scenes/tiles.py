@@ -59,7 +59,7 @@ def _needles(directions: Array, truths: Array) -> Array:
     cosines = np.abs(np.sum(unit_columns(directions.T) * unit_columns(truths.T), axis=0))
     true = np.arctan2(truths[:, 1], truths[:, 0])
     found = true + np.arccos(cosines.clip(max=1))
-    return np.c_[np.cos(true), np.sin(true), np.cos(found), np.sin(found)]
+    return np.column_stack([np.cos(true), np.sin(true), np.cos(found), np.sin(found)])
 
 
 def levels(values: Array, limit: float | None = None) -> Array:
