@@ -17,7 +17,7 @@ def test_images_opens_on_the_stored_result_and_refits_it_offline(open_page):
     press(app, "Fit")
     assert app.title[0].value == "4 components of 7×7 patches"
     assert re.search("Fitted live.*6,760,000 patches", texts(app))
-    film = json.loads(app.get("bidi_component")[0].proto.bytes)
+    film = json.loads(app.get("bidi_component")[1].proto.bytes)
     assert (film["truth"], film["look"]["rows"], film["frames"][0]["stage"]) == (None, 7, "FISTA")
     assert film["frames"][-1]["ids"]["shape"] == [4]
     assert "There is no gain here" in texts(app)
