@@ -26,8 +26,9 @@ def frames(setup: Setup) -> list[Frame]:
 def play(
     film: tiles.Scene, key: str, height: int | None = None, **on: Callable[[Any], None]
 ) -> None:
-    """Any `reel`. If `picked` is given, it gets the number of the solve whose tile is clicked."""
-    mount("lab/film", key, film | {"height": height, "clickable": "picked" in on}, **on)
+    """Any `reel`. Of a clicked tile, `picked` gets the solve, and `heard` the true component."""
+    clicks = {"clickable": "picked" in on, "audible": "heard" in on}
+    mount("lab/film", key, film | {"height": height} | clicks, **on)
 
 
 def show(

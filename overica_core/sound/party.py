@@ -33,6 +33,14 @@ class Party:
     separation: Separation | None = None
 
 
+def seating(p: int, k: int, seed: int = 0, places: Sequence[float] | None = None) -> Array:
+    """A (p, k) mixing matrix: random, or in stereo at `places`, from −1 for left to 1 for right."""
+    if places is None:
+        return sample_mixing(p, k, np.random.default_rng(seed), "pruned")
+    angles = np.pi / 4 * (1 + np.asarray(places))
+    return np.array([np.cos(angles), np.sin(angles)])
+
+
 def mix_and_separate(
     sounds: Recording,
     p: int,
@@ -40,18 +48,11 @@ def mix_and_separate(
     progress: Progress = silent,
     places: Sequence[float] | None = None,
 ) -> Party:
-    """Mix the columns of `sounds` into p channels by a matrix which the fit never sees.
-
-    It is random, or in stereo puts the sounds at `places`, from −1 for left to 1 for right.
-    """
+    """Mix the columns of `sounds` by `seating`, a matrix which the fit never sees."""
     originals = sounds.samples
     k = originals.shape[1]
     check_request(len(originals), p, sounds.rate, k)
-    if places is None:
-        mixing = sample_mixing(p, k, np.random.default_rng(seed), "pruned")
-    else:
-        angles = np.pi / 4 * (1 + np.asarray(places))
-        mixing = np.array([np.cos(angles), np.sin(angles)])
+    mixing = seating(p, k, seed, places)
     party = separate_mixture(replace(sounds, samples=originals @ mixing.T), k, seed, progress)
     overica, fastica = (match_sounds(originals, h.sounds) for h in (party.overica, party.fastica))
     return replace(party, overica=overica, fastica=fastica, originals=originals)
@@ -60,13 +61,18 @@ def mix_and_separate(
 def separate_mixture(
     mixture: Recording, k: Count = "auto", seed: int = 0, progress: Progress = silent
 ) -> Party:
-    from overica_core.baselines.standard import fastica
-
     found = separate(mixture, k, seed, progress)
     progress("Running FastICA", 0.0)
-    rows = mixture.samples[:: len(mixture.samples) // FASTICA_ROWS + 1]
-    complete = mixture.samples @ np.linalg.pinv(fastica(rows, found.mixing.shape[1], seed)).T
+    complete = fastica_sounds(mixture.samples, found.mixing.shape[1], seed)
     return Party(mixture, Heard(found.sources), Heard(complete), found.notes, separation=found)
+
+
+def fastica_sounds(samples: Array, k: int, seed: int = 0) -> Array:
+    """As many of the k sounds as complete ICA can give: one a channel."""
+    from overica_core.baselines.standard import fastica
+
+    rows = samples[:: len(samples) // FASTICA_ROWS + 1]
+    return np.asarray(samples @ np.linalg.pinv(fastica(rows, k, seed)).T)
 
 
 def match_sounds(originals: Array, estimates: Array) -> Heard:

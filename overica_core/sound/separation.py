@@ -80,7 +80,7 @@ def separate(
     mixing = mixing[:, np.argsort(pans(mixing))] if p == 2 else mixing
     sources = sounds_along(mixture, mixing, seed, progress)
     return Separation(
-        sources, mixing, notes, METHOD, delay.matters, _votes(result) * channels.levels
+        sources, mixing, notes, METHOD, delay.matters, purest_directions(result) * channels.levels
     )
 
 
@@ -143,7 +143,7 @@ def _rows(excerpts: list[Array], mixture: Recording, seed: int) -> Joined:
     return Joined(rows, range(excerpts[0].shape[1], len(rows), excerpts[0].shape[1]))
 
 
-def _votes(result: pipeline.Result) -> Array:
+def purest_directions(result: pipeline.Result) -> Array:
     """The main directions of the purer half of the cells."""
     assert result.step_one.cells
     covariances = result.step_one.cells.halves().mean(axis=0)

@@ -42,7 +42,9 @@ def from_cells(tilings: list[Array], rng: np.random.Generator) -> tuple[Subspace
     # Centring took the mean covariance out. It is in W too, and known best of all.
     moment += np.linalg.norm(moment, 2) * np.outer(mean, mean) / (mean @ mean)
     loudness = to_vectors(np.eye(len(level))) / np.sqrt(len(level))
-    contrasts = [np.trace(M) - loudness @ M @ loudness + c @ c for M, c in zip(moments, means, strict=True)]
+    contrasts = [
+        np.trace(M) - loudness @ M @ loudness + c @ c for M, c in zip(moments, means, strict=True)
+    ]
     return span_of(moment, noise), levelled[np.argmax(contrasts)]
 
 

@@ -38,6 +38,7 @@ export default function create(root, send) {
     const box = places(frame.room, width, height);
     const tile = (id, i) => ({
       id,
+      target: frame.targets[i],
       ...box(frame.places[i]),
       values: rowOf(film.faces, frame.faces[i]),
       truth: frame.seated && film.truth ? rowOf(film.truth, frame.places[i]) : undefined,
@@ -107,14 +108,17 @@ export default function create(root, send) {
 
   const under = (event) => shown.findLast((tile) => inside(tile, pointOf(event, canvas)));
   const opens = (tile) => film.clickable && tile?.id > 0;
+  const plays = (tile) => film.audible && tile;
   canvas.onpointermove = (event) => {
     const tile = under(event);
-    const name = opens(tile) ? `. Click to open solve ${tile.id}.` : "";
+    const heard = plays(tile) ? ". Click to hear what was found for it in the end." : "";
+    const name = opens(tile) ? `. Click to open solve ${tile.id}.` : heard;
     canvas.title = tile && film.truth ? `${tile.degrees.toFixed(1)}° from the truth${name}` : "";
-    canvas.style.cursor = opens(tile) ? "pointer" : "";
+    canvas.style.cursor = opens(tile) || plays(tile) ? "pointer" : "";
   };
   canvas.onclick = (event) => {
     const tile = under(event);
+    if (plays(tile)) send("heard", tile.target);
     if (!opens(tile)) return;
     transport.seek(transport.frame);
     send("picked", tile.id);

@@ -9,6 +9,9 @@ const LABEL = 17; // the height of a line of small text
 const SMALL = 30; // a tile below this size has tighter gaps and smaller labels
 const NARROW = 480; // below this width a row's name stands above it
 
+/** A column's tiles share a number, unless their rows count on from a `first` of their own. */
+const numberOf = ({ row, index }) => (row.first ?? 0) + index;
+
 /** A cross, where a method has no component left to offer. */
 function vacant(context, colours, { x, y, size }) {
   for (const [from, to] of [
@@ -35,13 +38,13 @@ export default function create(root, send) {
       : "";
     canvas.style.cursor = tile && wall.selected !== null ? "pointer" : "";
   };
-  canvas.onclick = (event) => under(event) && pick(under(event).index);
+  canvas.onclick = (event) => under(event) && pick(numberOf(under(event)));
   canvas.onkeydown = (event) => {
     const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
     if (!step) return;
     event.preventDefault();
     event.stopPropagation(); // or a player on the page would step too
-    pick(clamp(wall.selected + step, 0, tiles.at(-1).index));
+    pick(clamp(wall.selected + step, 0, Math.max(...tiles.map(numberOf))));
   };
 
   function pick(index) {
@@ -133,7 +136,7 @@ export default function create(root, send) {
             colour,
             size: font,
           });
-        if (index === wall.selected) {
+        if (numberOf(tile) === wall.selected) {
           Object.assign(context, { strokeStyle: colours.accent, lineWidth: 3 });
           context.strokeRect(x - 1, y - 1, size + 2, size + 2);
         }

@@ -27,7 +27,7 @@ def reel(frames: Sequence[Frame], truth: Array | None, look: tiles.Scene) -> til
         "truth": None if truth is None else tiles.faces(look, truth.T),
         "faces": tiles.faces(look, directions[last], truths),
         "frames": [
-            vars(frame) | {"directions": None, "targets": None, "faces": part}
+            vars(frame) | {"directions": None, "faces": part}
             for frame, part in zip(frames, parts, strict=True)
         ],
     }

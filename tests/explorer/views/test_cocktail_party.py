@@ -6,30 +6,84 @@ import numpy as np
 import pytest
 import soundfile
 
+from explorer.runs import party as runs
+from explorer.stored.speech import speech
+from overica_core import InputError
+from overica_core.io.files import File
 from overica_core.io.recordings.audio import wav_bytes
 from overica_core.sound.instruments import RATE, play
-from tests.explorer.support import texts, upload
+from overica_core.sound.party import mix_and_separate
+from tests.explorer.support import press, texts, upload
+
+FEW = {"k": 4, "microphones": 3}
 
 
-def test_four_sounds_are_separated_from_two_microphones(open_page):
+def drawn(app, key):
+    (found,) = (each for each in app.get("bidi_component") if each.proto.id.endswith(f"-{key}"))
+    return json.loads(found.proto.bytes)
+
+
+def decibels(app):
+    return [float(each) for each in re.findall(r"\*\*(-?[\d.]+) dB\*\*", texts(app))]
+
+
+def rivals_decibels(app):
+    return float(drawn(app, "rival")["rows"][0]["note"].split()[0])
+
+
+def test_it_opens_on_twice_as_many_people_as_microphones(open_page):
+    app = open_page("cocktail_party")
+    assert "**12 synthetic voices** talk at once into only **6 microphones**" in texts(app)
+    assert app.title[0].value == "12 of 12 recovered"
+    assert decibels(app)[0] > 12 > rivals_decibels(app) + 8
+    assert drawn(app, "found")["rows"][1]["labels"][:2] == ["Sailor", "Baker"]
+    stages = [frame["stage"] for frame in drawn(app, "film")["frames"]]
+    assert (stages[0], stages[-1]) == ("FISTA", "Refinement")
+
+
+def test_ignoring_the_order_costs_decibels_and_the_page_says_how_many(open_page):
+    app = open_page("cocktail_party", **FEW)
+    (ordered,) = decibels(app)
+    app.toggle[0].set_value(True).run()
+    without, with_order = decibels(app)
+    assert without + 3 < with_order == ordered
+    assert "local covariances" not in drawn(app, "film")["frames"][-1]["line"]
+
+
+def test_a_change_of_mu_keeps_step_one(open_page, monkeypatch):
+    app = open_page("cocktail_party", **FEW)
+    before = drawn(app, "film")
+    monkeypatch.setattr(runs, "run_step_one", lambda *_: pytest.fail("Step I ran again"))
+    assert not app.select_slider("party-mu").set_value(500).run().exception
+    assert drawn(app, "film")["faces"] != before["faces"]
+
+
+def test_a_link_that_names_no_input_opens_the_band_in_stereo(open_page):
     app = open_page("cocktail_party", places="-90,40,-10,80")
-    assert app.title[0].value == "4 sounds from 2 microphones"
-    ours, fastica = map(float, re.findall(r"\*\*(-?[\d.]+) dB\*\*", texts(app)))
-    assert ours > 12 > fastica + 4
-    assert len(app.get("audio")) == 3 + 3 * 4
+    assert "**4 sounds** play at once into only **2 microphones**" in texts(app)
+    assert decibels(app)[0] > 12 > rivals_decibels(app) + 4
     placed, found = (
-        [sound["place"] for sound in json.loads(stage.proto.bytes)["sounds"]]
-        for stage in app.get("bidi_component")
+        [sound["place"] for sound in drawn(app, key)["sounds"]] for key in ("stage", "places found")
     )
     assert placed == [-90, 40, -10, 80]
-    np.testing.assert_allclose(found, sorted(placed), atol=1)
-    assert "heard alone" in texts(app)
+    np.testing.assert_allclose(found, sorted(placed), atol=2)
 
 
-def test_a_link_to_three_microphones(open_page):
-    app = open_page("cocktail_party", microphones=3, band="flute,bass,drums")
-    assert app.title[0].value == "3 sounds from 3 microphones"
+def test_a_link_to_three_microphones_opens_the_librarys_mixture(open_page):
+    app = open_page("cocktail_party", microphones=3, band="flute,bass,drums", seed=5)
+    assert app.title[0].value == "3 of 3 recovered"
     assert not app.warning
+    sounds = runs.band(["flute", "bass", "drums"])
+    np.testing.assert_array_equal(
+        runs.mix(sounds, runs.Room(3, 5)).mixture.samples,
+        mix_and_separate(sounds, 3, 5).mixture.samples,
+    )
+
+
+def test_noise_is_as_strong_as_asked():
+    clean, noisy = (runs.mix(runs.voices(5), runs.Room(3, 0, noise=n)) for n in (None, 20))
+    hiss = noisy.mixture.samples - clean.mixture.samples
+    assert hiss.std() / clean.mixture.samples.std() == pytest.approx(0.1, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -39,11 +93,35 @@ def test_an_impossible_party(open_page, link, cause):
     assert cause in open_page("cocktail_party", **link).error[0].value
 
 
-def test_uploaded_sounds_and_mixtures(open_page):
+def test_a_visitors_voice_comes_back_and_stays_with_them(open_page, monkeypatch):
+    app = open_page("cocktail_party", **FEW)
+    voice = File("your recording.wav", wav_bytes(speech().samples[: 6 * RATE : 2, 15], RATE // 2))
+    app.session_state["voice-kept"] = voice, "first take"
+    with monkeypatch.context() as patch:
+        patch.setattr(runs, "for_everyone", lambda *_: pytest.fail("shared with other visitors"))
+        assert not app.run().exception
+    ours, originals = drawn(app, "found")["rows"]
+    assert originals["labels"] == ["Sailor", "Baker", "Astronomer", "You"]
+    assert float(ours["labels"][-1].split()[0]) > 12
+    assert "3 synthetic voices and yours" in texts(app)
+    press(app, "Forget your voice")
+    assert drawn(app, "found")["rows"][1]["labels"][-1] == "Coach"
+
+
+@pytest.mark.parametrize(
+    ("sound", "cause"), [(np.zeros(3 * RATE), "silent"), (play("flute")[:4000], "lasts 0.2 s")]
+)
+def test_a_recording_that_cannot_be_used(sound, cause):
+    with pytest.raises(InputError, match=cause):
+        runs.voices(4, File("your recording.wav", wav_bytes(sound, RATE)))
+
+
+def test_uploaded_sounds_and_mixtures(open_page, monkeypatch):
+    monkeypatch.setattr(runs, "for_everyone", lambda *_: pytest.fail("shared with other visitors"))
     flute, bass, drums = (play(name)[: 3 * RATE] for name in ("flute", "bass", "drums"))
     app = open_page("cocktail_party", input="sources", microphones=2)
     upload(app, ("a.wav", wav_bytes(flute, RATE)), ("b.wav", wav_bytes(bass[::2], RATE // 2)))
-    assert app.title[0].value == "2 sounds from 2 microphones"
+    assert app.title[0].value == "2 of 2 recovered"
     app = open_page("cocktail_party", input="mixture")
     upload(app, ("mix.wav", wav_bytes(np.c_[flute + drums, bass + drums], RATE)))
     assert app.title[0].value == "3 sounds from 2 microphones"

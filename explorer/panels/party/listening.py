@@ -1,0 +1,124 @@
+"""Sounds as tiles on the wall, and one player for whichever is clicked."""
+
+import io
+import zipfile
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from explorer.figures.scenes import tiles
+from explorer.figures.sounds import RANGE_DB, SECONDS, SOUND_LOOK, Excerpt, spectrogram
+from explorer.panels.first_picture import is_painted
+from explorer.panels.wall import rows_of_tiles
+from explorer.ui.page import chart, plain
+from overica_core.common import Array
+from overica_core.io.recordings.audio import Recording, loudest_gain, wav_bytes
+
+SIZES = 62, 96  # of a tile, in pixels: a name fits under the least
+CLICKED, DUE = "party clicked", "party due"  # what was clicked last, and whether it has yet to play
+MICROPHONES = "microphones"
+
+
+@dataclass(frozen=True)
+class Sounds:
+    """A row of the wall."""
+
+    name: str
+    samples: Array  # (n, count)
+    titles: Sequence[str]  # of each, while it plays
+    labels: Sequence[str]  # under its tile
+    note: str = ""
+    extras: dict[str, Any] = field(default_factory=dict)
+
+
+def top_row() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """The room for the microphones, and for the player beside them."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        return st.container(key="party-microphones"), st.container(gap="xxsmall", width=320)
+
+
+def play_again() -> None:
+    """For a switch whose effect is to be heard."""
+    st.session_state[DUE] = True
+
+
+class Listening:
+    """The player stands in `slot`. It starts on the mixture, and returns there with a new `run`."""
+
+    def __init__(self, mixture: Recording, run: Hashable, slot: DeltaGenerator) -> None:
+        self.mixture, self.run, self.slot = mixture, run, slot
+        self.excerpt = Excerpt.loudest(mixture.samples, mixture.rate)
+        self.playing: tuple[str, Array] | None = None
+        clicked = st.session_state.get(CLICKED)
+        self.wall, self.number, self.clicks = (
+            clicked[1:] if clicked and clicked[0] == run else (MICROPHONES, 0, 0)
+        )
+
+    def microphones(self) -> None:
+        samples = self.mixture.samples
+        p = samples.shape[1]
+        labels = ["left", "right"] if p == 2 else [str(i + 1) for i in range(p)]
+        titles = [f"Microphone {label}" for label in labels]
+        if p == 2:  # the first tile plays both
+            samples = samples @ [[0.5, 1, 0], [0.5, 0, 1]]
+            labels = ["stereo", *labels]
+            titles = ["The mixture, in stereo", "Left microphone", "Right microphone"]
+        self.show(MICROPHONES, [Sounds("Microphones", samples, titles, labels, " ")], (36, 64))
+
+    def show(self, wall: str, rows: Sequence[Sounds], sizes: tuple[int, int] = SIZES) -> None:
+        firsts = accumulate((len(row.titles) for row in rows), initial=0)
+        drawn = [
+            tiles.row(row.name, self.excerpt.pictures(row.samples), SOUND_LOOK, row.note)
+            | {"first": first, "labels": row.labels, "hints": [f"Play: {t}" for t in row.titles]}
+            | row.extras
+            for row, first in zip(rows, firsts, strict=False)
+        ]
+        sounds = [pair for row in rows for pair in zip(row.titles, row.samples.T, strict=True)]
+        selected = self.number if wall == self.wall and self.number < len(sounds) else -1
+        rows_of_tiles(drawn, wall, sizes, selected=selected, picked=lambda i: self.pick(wall, i))
+        if selected >= 0:
+            title, sound = sounds[selected]
+            stereo = (wall, selected, self.mixture.samples.shape[1]) == (MICROPHONES, 0, 2)
+            self._play(title, self.mixture.samples if stereo else sound)
+            self.playing = title, sound
+
+    def pick(self, wall: str, number: Any) -> None:
+        if type(number) is int and number >= 0:
+            st.session_state[CLICKED] = self.run, wall, number, self.clicks + 1
+            play_again()
+
+    def _play(self, title: str, sound: Array) -> None:
+        rate = self.mixture.rate
+        due = st.session_state.pop(DUE, False) and self.clicks > 0
+        with self.slot:
+            st.markdown(f"**{plain(title)}**" if self.clicks else "**Click any tile to hear it.**")
+            # A player starts by itself only once. Each click makes a new one, by a later end.
+            end = len(sound) // rate + 1 + self.clicks
+            st.audio(wav_bytes(sound, rate), autoplay=due, end_time=end)
+
+    def close_up(self) -> None:
+        """The whole of what is playing, with axes."""
+        if is_painted() and self.playing:
+            title, sound = self.playing
+            chart(
+                spectrogram(sound, self.mixture.rate),
+                f"{plain(title)}, for up to {SECONDS} seconds. A clean result shows one sound's "
+                f"pattern and nothing more (brighter is louder, over {RANGE_DB} dB).",
+            )
+
+    def download(self, sounds: Array) -> None:
+        def zipped() -> bytes:
+            buffer, gain = io.BytesIO(), loudest_gain(sounds)
+            with zipfile.ZipFile(buffer, "w") as archive:
+                for number, sound in enumerate(sounds.T, start=1):
+                    archive.writestr(f"source_{number}.wav", wav_bytes(sound, rate, gain))
+            return buffer.getvalue()
+
+        rate = self.mixture.rate
+        st.download_button(
+            "Download the separated sounds", zipped, "sources.zip", on_click="ignore"
+        )

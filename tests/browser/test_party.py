@@ -1,0 +1,44 @@
+"""The Cocktail party in Chromium: what a click plays."""
+
+import io
+
+import numpy as np
+import soundfile
+from playwright.sync_api import expect
+
+from benchmarks.driver import settled
+from explorer.stored.speech import speech
+
+
+def playing(page, title):
+    """The speaker whom the player's sound resembles most, and how much, once it has started."""
+    expect(page.get_by_text(title).first).to_be_visible()
+    settled(page).wait_for_function(
+        "() => (audio => !audio.paused && audio.currentTime > 0)(document.querySelector('.stAudio'))"
+    )
+    file = page.request.get(page.get_by_test_id("stAudio").evaluate("audio => audio.src")).body()
+    likeness = np.abs(np.corrcoef(soundfile.read(io.BytesIO(file))[0], speech().samples.T)[0, 1:])
+    return likeness.argmax(), likeness.max()
+
+
+def test_a_click_plays_a_found_voice_and_the_switch_plays_it_without_the_order(visit):
+    page = visit("cocktail_party?k=4&microphones=3", reduced_motion="reduce")
+    assert page.get_by_test_id("stAudio").evaluate("audio => audio.paused")
+    wall = page.locator(".st-key-found canvas")
+    wall.click(position={"x": 300, "y": 40})
+    who, clean = playing(page, "Found: Baker")
+    assert (who, clean > 0.98) == (1, True)
+
+    page.get_by_test_id("stAudio").evaluate("audio => audio.pause()")
+    wall.click(position={"x": 300, "y": 40})
+    assert playing(page, "Found: Baker")[0] == 1
+    page.keyboard.press("ArrowDown")
+    assert playing(page, "Original: Baker")[1] > 0.9999
+
+    film = page.locator(".st-key-film canvas")
+    film.click(position={"x": film.bounding_box()["width"] / 2 + 90, "y": 90})
+    who, clean = playing(page, "Found: Astronomer")
+    assert who == 2
+    page.get_by_text("Ignore the order of the rows").click()
+    expect(page.get_by_text("without the order, and")).to_be_visible(timeout=60_000)
+    assert playing(page, "Found: Astronomer")[1] < clean - 0.01
