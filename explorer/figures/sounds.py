@@ -53,7 +53,7 @@ class Excerpt:
     def pictures(self, sounds: Array) -> Array:
         """A column of pixels for each column of `sounds`."""
         powers = self._pooled(np.abs(self._spectra(sounds)) ** 2, WALL_SIDE)
-        return _inked(powers).T
+        return inked(powers).T
 
     def look(self, mixture: Array) -> tiles.Scene:
         """Draws a direction as what the microphones hear from there."""
@@ -95,7 +95,7 @@ class _Beam:
         d = unit_columns(directions.T).T
         atoms = (d[:, :, None] * d[:, None]).reshape(len(d), -1)
         powers = 1 / (atoms @ self.inverses.reshape(len(self.inverses), -1).T)
-        return _inked(powers**2 / self.totals)
+        return inked(powers**2 / self.totals)
 
 
 def _triangles(centres: Array, count: int) -> Array:
@@ -105,7 +105,7 @@ def _triangles(centres: Array, count: int) -> Array:
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
-def _inked(powers: Array) -> Array:
-    """Each row from 0 to 1, over the decibels below its peak."""
+def inked(powers: Array, decibels: float = TILE_DB) -> Array:
+    """Each row from 0 to 1, over so many decibels below its peak."""
     shares = powers / powers.max(axis=1, keepdims=True, initial=1e-30)
-    return np.asarray((1 + 10 * np.log10(shares + 1e-12) / TILE_DB).clip(min=0) ** 1.6)
+    return np.asarray((1 + 10 * np.log10(shares + 1e-12) / decibels).clip(min=0) ** 1.6)

@@ -14,7 +14,7 @@ def playing(page, title):
     """The speaker whom the player's sound resembles most, and how much, once it has started."""
     expect(page.get_by_text(title).first).to_be_visible()
     settled(page).wait_for_function(
-        "() => (audio => !audio.paused && audio.currentTime > 0)(document.querySelector('.stAudio'))"
+        "() => [...document.querySelectorAll('.stAudio')].some(a => !a.paused && a.currentTime)"
     )
     file = page.request.get(page.get_by_test_id("stAudio").evaluate("audio => audio.src")).body()
     likeness = np.abs(np.corrcoef(soundfile.read(io.BytesIO(file))[0], speech().samples.T)[0, 1:])

@@ -17,6 +17,7 @@ COMES_TRUE = {
     "corners": "Hardly ever on an atom",
     "fista": "Noise",
     "deflation": "About one a letter",
+    "windows": "They huddle in the middle",
     "patches": "Short edges and bars",
 }
 
