@@ -19,6 +19,7 @@ WIDTH = 1366
 SCREENSHOTS = {
     "lab.png": ("", 756, ".st-key-wall canvas[aria-label]:not([aria-label*=fitting])"),
     "sandbox.png": ("sandbox", 710, "[data-fitted=true]"),
+    "party.png": ("cocktail_party", 750, ".st-key-rival canvas"),
     "geometry.png": ("geometry", 710, ".js-plotly-plot"),
 }
 ELECTRODES = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2"

@@ -15,7 +15,7 @@ from streamlit.delta_generator import DeltaGenerator
 from explorer.figures.scenes import tiles
 from explorer.figures.scenes.film import Film
 from explorer.figures.scenes.reel import reel
-from explorer.figures.sounds import TILE_SECONDS
+from explorer.figures.sounds import SOUND_LOOK, TILE_SECONDS
 from explorer.panels import player, wall
 from explorer.panels.lab.verdict import both_scores
 from explorer.panels.party import controls, stage
@@ -128,7 +128,7 @@ def _masthead(k: int, p: int, people: bool, joined: bool) -> DeltaGenerator:
             st.header("Cocktail party", anchor=False)
             st.markdown(
                 f"{what} at once into {'only ' if k > p else ''}**{p} microphones**. OverICA hears "
-                "those, and is told how many to find."
+                "nothing else."
             )
         return st.container(gap=None, width=290)
 
@@ -142,11 +142,12 @@ def _film(party: Party, run: Run, listening: Listening, found_wall: DeltaGenerat
         return reel(Film(mixed.mixing, run.result, run.later).frames, mixed.mixing, look)
 
     film = party.kept("film", run.result.settings, make)
-    if made:
+    if made and run.result.step_one.cells:  # without the order they would promise too much
+        originals = listening.excerpt.pictures(mixed.originals)
         aligned = match(mixed.mixing, run.result.mixing).aligned
         rows = [
             tiles.row("OverICA", aligned, made[0], "separating…", labels=[""] * aligned.shape[1]),
-            tiles.row("Originals", mixed.mixing, made[0], labels=party.guests.names),
+            tiles.row("Originals", originals, SOUND_LOOK, labels=_short(party.guests.names)),
         ]
         with found_wall:
             wall.rows_of_tiles(rows, "rough", SIZES)
@@ -160,7 +161,7 @@ def _rows(names: list[str], mixed: runs.Mixed, run: Run, heard: Heard) -> list[S
         f"Found: {name}, {decibels:.1f} dB, {degrees:.1f}° off"
         for name, decibels, degrees in zip(names, heard.decibels, matched.degrees, strict=True)
     ]
-    labels = [f"{decibels:.0f} dB" for decibels in heard.decibels]
+    labels = [f"{round(decibels)} dB" for decibels in heard.decibels]
     extras = {"states": tiles.outcomes(matched.is_recovered), "ours": True}
     return [
         Sounds("OverICA", heard.sounds, titles, labels, _median(heard), extras),
@@ -193,6 +194,7 @@ def _how(settings: Settings, people: bool) -> None:
         "out alone, among as few sounds as will do."
     )
     st.caption(
+        "The fit is told how many sounds there are. "
         f"A tile shows {TILE_SECONDS} seconds from left to right, with pitch upward. In the film "
         "it is what the microphones hear from that guess's direction. Green is within 8° of the "
         "true direction. Decibels are SI-SDR: from 10 dB on, the other sounds are faint. "
@@ -209,7 +211,7 @@ def _rival(party: Party, listening: Listening) -> None:
         sounds = fastica_sounds(mixed.mixture.samples, k, party.room.seed).astype(np.float32)
         nearest = np.array([si_sdr(mixed.originals, sound[:, None]) for sound in sounds.T])
         titles = [f"FastICA: mostly {names[row.argmax()]}, {row.max():.1f} dB" for row in nearest]
-        labels = [f"{row.max():.0f} dB" for row in nearest]
+        labels = [f"{round(row.max())} dB" for row in nearest]
         best = Heard(sounds, nearest.max(axis=0))
         return Sounds("FastICA", sounds, titles, labels, _median(best))
 
