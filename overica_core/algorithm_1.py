@@ -53,6 +53,7 @@ class StepOne:
     rows: Rows | None = None
     cells: Cells | None = None  # if W comes from local covariances, in their coordinates
     rival: "StepOne | None" = None  # the cumulants', if local covariances only seemed sharper
+    candidates: Array | None = None  # (p, j): sources seen by other means, for the local search
 
     @property
     def samples(self) -> Samples | None:
@@ -141,7 +142,7 @@ def find_directions(
 
 def step_one_settings(settings: Settings) -> Settings:
     """`settings` with all that Step I ignores at its default: a key to cache Step I under."""
-    kept = "n_components", "subspace", "n_gencovs", "drop_glitches", "refine", "seed"
+    kept = "n_components", "subspace", "n_gencovs", "drop_glitches", "refine", "seed", "loud_share"
     return replace(Settings(), **{name: getattr(settings, name) for name in kept})
 
 
@@ -188,7 +189,9 @@ def _local(
                 "16 or more, or a picture of 16×16 pixels. Use subspace='auto'."
             )
         return None
-    local, chosen = from_cells(cells, np.random.default_rng([settings.seed, 1]))
+    local, chosen = from_cells(
+        cells, np.random.default_rng([settings.seed, 1]), settings.loud_share
+    )
     if rival and not insisted:
         k = k or max(rival.n_above_noise, local.n_above_noise, 1)
         if rival.blur(k) <= local.blur(k):

@@ -41,6 +41,7 @@ class Settings:
     model_noise: bool = True
     drop_glitches: bool = True
     seed: int = 0
+    loud_share: float = 1.0  # of the cells, from the loudest, that local covariances use
 
     @property
     def share(self) -> float | None:

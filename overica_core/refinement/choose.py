@@ -85,13 +85,16 @@ def choose(case: Case) -> Answer:
 
 
 def _local(case: Case) -> Answer | None:
-    if not case.step_one.cells:
+    cells, whitening, seen = case.step_one.cells, case.samples.whitening, case.step_one.candidates
+    if not cells:
         return None
-    start = local.LocalFit.start(case.step_one.cells, case.step_one.cumulants.whitening, case.start)
-    search = case.search(local.STAGE, 1, case.most)
+    least = 0 if seen is None else seen.shape[1]
+    directions = whitening.forward @ seen[:, : case.k] if seen is not None and least else case.start
+    start = local.LocalFit.start(cells, whitening, directions)
+    search = case.search(local.STAGE, max(least, 1), case.most)
     # Sources that were not asked for are still there, and must be fitted to be left out.
     answer = replace(search, most=max(search.most, case.rank)).answer([start])
-    return answer.strongest(case.k, case.step_one.cumulants.whitening) if case.k else answer
+    return answer.strongest(case.k, whitening) if case.k else answer
 
 
 def _independent(case: Case) -> Answer | None:

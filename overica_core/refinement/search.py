@@ -121,20 +121,19 @@ class Search:
         """Add sources and drop as many, until that has failed as often as the fit deserves."""
         fit, spare, k = found.fit, found.spare, _count(found.fit)
         for swap in range(MAX_SWAPS):
+            before = fit
             for larger in self._larger(fit, -(-k // SOURCES_PER_MOVE), fit.patience):
                 self.tick((swap + 1) / (swap + 2))
-                before, fit = fit, min(fit, self._resized(larger, k), key=_loss)
-                if fit is not before and fit.worth(before) > 1:
-                    self.show(fit.directions)
+                if larger.worth(fit) > 1 / OUT_OF_REACH:  # no swap gains more than its additions
+                    trial = self._resized(larger, k)
+                    fit = trial if trial.worth(fit) > 0 else fit
+                if fit.worth(before) > 1:
                     break
                 spare = larger.worth(fit) if k == self.most else spare
             else:
                 break
-        return (
-            Found(fit, spare=spare)
-            if fit.loss == found.fit.loss or k == self.most
-            else self._grow(fit)
-        )
+            self.show(fit.directions)
+        return Found(fit, spare=spare) if fit is found.fit or k == self.most else self._grow(fit)
 
     def _prune(self, found: Found[F]) -> Found[F]:
         fit, spare = found.fit, found.spare

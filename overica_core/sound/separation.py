@@ -1,14 +1,16 @@
 """Separate sounds that were mixed instantaneously: no delay and no echo."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import gcd
 from typing import Any, Literal
 
 import numpy as np
 
 from overica_core import pipeline
+from overica_core.algorithm_1 import run_step_one
 from overica_core.common import Array, Progress, positive_peaks, silent, unit_columns
+from overica_core.common.matching import match
 from overica_core.common.symmetric import leading_directions
 from overica_core.common.threads import single_threaded
 from overica_core.errors import InputError
@@ -19,14 +21,15 @@ from overica_core.samples.joins import Joined
 from overica_core.samples.whitening import whiten_sample
 from overica_core.settings import Settings, check_count, most_components
 from overica_core.sound.delays import Delay, measure_delay
+from overica_core.sound.directions import clear_peaks
 from overica_core.sound.pieces import Channels
-from overica_core.sound.spectra import stft, window_length
+from overica_core.sound.spectra import window_length
 
 WINDOW_SECONDS = 0.128
 FILTER_SECONDS = 0.064  # speech is sparsest in windows of about this length
 # MP3 and its like drop a channel, or the difference of two, at quiet points. That looks like a
-# sound in the centre or at one side, so noise drowns this share of the points first.
-DROWNED_IF_LOSSY = 0.5
+# sound in the centre or at one side, so only this share of the cells, the loudest, is used.
+LOUD_IF_LOSSY = 0.2
 METHOD = "OverICA's fit to the local covariances of the spectra"
 ONE_PLACE = (
     "The sounds all sit in one place, as in a mono recording. Separation needs sounds that reach "
@@ -58,11 +61,13 @@ def separate(
     channels = Channels.of(mixture)
     excerpts = channels.excerpts()
     delay = measure_delay(excerpts, mixture.rate)
-    rows = _rows(excerpts, mixture, seed)
+    rows, share = _rows(excerpts), LOUD_IF_LOSSY if mixture.lossy else 1.0
+    peaks = clear_peaks(excerpts, mixture.rate, most_sounds(p), share) if p == 2 else None
 
     def fit(count: Count) -> pipeline.Result:
-        settings = Settings(count, "local", drop_glitches=False, seed=seed)
-        return pipeline.fit(rows, settings, progress)
+        settings = Settings(count, "local", drop_glitches=False, seed=seed, loud_share=share)
+        step_one = replace(run_step_one(rows, settings, progress), candidates=peaks)
+        return pipeline.run_step_two(step_one, settings, progress)
 
     result = fit("auto")
     if (n_clear := result.k) < 2 and k == "auto" and not delay.matters:
@@ -76,7 +81,10 @@ def separate(
     elif count != n_clear:
         notes.append(_count_note(count, n_clear))
 
-    mixing = positive_peaks(unit_columns(channels.levels[:, None] * result.mixing))
+    directions = result.mixing.copy()
+    if peaks is not None and (kept := peaks[:, :count]).size:  # a peak is the more exact
+        directions[:, match(kept, directions).order] = kept
+    mixing = positive_peaks(unit_columns(channels.levels[:, None] * directions))
     mixing = mixing[:, np.argsort(pans(mixing))] if p == 2 else mixing
     sources = sounds_along(mixture, mixing, seed, progress)
     return Separation(
@@ -127,19 +135,10 @@ def check_request(n: int, p: int, rate: int, k: Count) -> None:
         raise InputError(f"The recording lasts {n / rate:.2f} s. It needs at least 0.5 s.")
 
 
-def _rows(excerpts: list[Array], mixture: Recording, seed: int) -> Joined:
+def _rows(excerpts: list[Array]) -> Joined:
     rows = np.hstack(excerpts).T.astype(float)
     if whiten_sample(rows[:: len(rows) // 8192 + 1]).rank < 2:
         raise InputError(ONE_PLACE)
-    if mixture.lossy:
-        window = window_length(FILTER_SECONDS, mixture.rate)
-        levels = np.hstack([np.abs(stft(each, window)).mean(axis=0).ravel() for each in excerpts])
-        import os
-
-        level = np.quantile(levels, float(os.environ.get("DR", DROWNED_IF_LOSSY))) / np.sqrt(
-            window / 2
-        )
-        rows += level * np.random.default_rng(seed).standard_normal(rows.shape)
     return Joined(rows, range(excerpts[0].shape[1], len(rows), excerpts[0].shape[1]))
 
 

@@ -13,8 +13,11 @@ def window_length(seconds: float, rate: int) -> int:
     return 2 * int(fft.next_fast_len(max(round(seconds * rate / 2), 8), real=True))
 
 
-def loud_covariances(excerpts: list[Array], length: int, most: int) -> Array:
-    """(points, p, p) local covariances of unit trace, at about `most` of the louder points."""
+def loud_covariances(excerpts: list[Array], length: int, most: int, share: float = 0.5) -> Array:
+    """(points, p, p) local covariances of unit trace, in the loudest `share` of the points.
+
+    They are thinned so that a half would give about `most`.
+    """
     stride = max(sum(excerpt.shape[1] for excerpt in excerpts) // (2 * most), 1)
     louder = []
     for excerpt in excerpts:
@@ -24,7 +27,7 @@ def loud_covariances(excerpts: list[Array], length: int, most: int) -> Array:
         power = np.trace(covariances).real
         if power.size:
             # Far below the mean there is only the rounding of the samples.
-            least = max(np.median(power), 1e-7 * power.mean())
+            least = max(np.quantile(power, 1 - share), 1e-7 * power.mean())
             loud = np.flatnonzero(power > least)[::stride]
             louder.append(covariances[:, :, loud] / power[loud])
     return np.concatenate(louder, axis=2).transpose(2, 0, 1)

@@ -5,6 +5,7 @@ over cells of vec(C₁)·vec(C₂)ᵀ has range W, with no bias. This Step I is 
 """
 
 from dataclasses import dataclass
+from math import isqrt
 
 import numpy as np
 
@@ -32,20 +33,38 @@ class Cells:
         )
 
 
-def from_cells(tilings: list[Array], rng: np.random.Generator) -> tuple[Subspace, Cells]:
-    """W in levelled coordinates, and the tiling whose cells are furthest from white noise."""
+def from_cells(
+    tilings: list[Array], rng: np.random.Generator, loud_share: float = 1.0
+) -> tuple[Subspace, Cells]:
+    """W in levelled coordinates, and the tiling whose cells tell the most."""
     level = _level(tilings[len(tilings) // 2])
-    levelled = [_at_unit_power(cells, level) for cells in tilings]
+    levelled = [_at_unit_power(cells, level, loud_share) for cells in tilings]
     moments, noises, means = zip(*(_cross_moment(cells, rng) for cells in levelled), strict=True)
     weights = [np.linalg.norm(M) / np.sum(N**2) for M, N in zip(moments, noises, strict=True)]
     moment, noise, mean = (np.average(each, 0, weights) for each in (moments, noises, means))
     # Centring took the mean covariance out. It is in W too, and known best of all.
     moment += np.linalg.norm(moment, 2) * np.outer(mean, mean) / (mean @ mean)
-    loudness = to_vectors(np.eye(len(level))) / np.sqrt(len(level))
-    contrasts = [
-        np.trace(M) - loudness @ M @ loudness + c @ c for M, c in zip(moments, means, strict=True)
+    merits = [
+        _purity(*each) / _unsteadiness(cells)
+        for cells, *each in zip(levelled, moments, means, strict=True)
     ]
-    return span_of(moment, noise), levelled[np.argmax(contrasts)]
+    return span_of(moment, noise), levelled[np.argmax(merits)]
+
+
+def _purity(moment: Array, mean: Array) -> float:
+    """How far the cells are from white noise: ⟨C₁, C₂⟩, less the part along the identity."""
+    identity = to_vectors(np.eye(isqrt(2 * len(mean))))
+    whole = moment + np.outer(mean, mean)
+    return float(np.trace(whole) - identity @ whole @ identity / (identity @ identity))
+
+
+def _unsteadiness(cells: Cells) -> float:
+    """E‖y‖⁴ within a cell, over a Gaussian's. It is 1 if the powers hold for the whole cell."""
+    some = cells.values[:: cells.values.size // 2**17 + 1]
+    _, rank, size = some.shape
+    fourth = np.mean(np.sum(some**2, axis=1) ** 2)
+    gaussian = rank**2 + 2 * np.sum((some @ some.mT / size) ** 2) / len(some)
+    return float(fourth / gaussian * (size + 2) / size)
 
 
 def _level(cells: Array) -> Array:
@@ -63,10 +82,10 @@ def _level(cells: Array) -> Array:
     return np.asarray(vectors / np.sqrt(values) @ vectors.T)
 
 
-def _at_unit_power(cells: Array, level: Array) -> Cells:
+def _at_unit_power(cells: Array, level: Array, loud_share: float) -> Cells:
     values = level.astype(np.float32) @ cells
     powers = np.einsum("cil,cil->c", values, values) / values[0].size
-    kept = _audible(powers)
+    kept = _audible(powers) & (powers >= np.quantile(powers, 1 - loud_share))
     return Cells(level, values[kept] / np.sqrt(powers[kept, None, None]), powers[kept])
 
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from overica_core.common import Array, Show, unit_columns, unseen
 from overica_core.common.chance import FALSE_ALARM, significance
+from overica_core.common.symmetric import symmetric_dim
 from overica_core.refinement.answer import LOCAL, Answer, displacement
 from overica_core.refinement.fits.local.observed import Observed
 from overica_core.refinement.fits.local.powers import (
-    FAINT_POWER,
+    FLOOR,
     SOURCE_COST,
     Powers,
     atoms_of,
@@ -40,7 +41,9 @@ class LocalFit:
     @classmethod
     def start(cls, cells: Cells, whitening: Whitening, directions: Array) -> Self:
         seen = Observed.of(cells, whitening.sensors)
-        noise = np.ones(seen.sensors.shape[1], np.float32)  # from below, sources would pose as it
+        # From below, sources would pose as the noise. From m sources on, nothing tells them apart.
+        level = 1 if directions.shape[1] < symmetric_dim(len(directions)) else FLOOR
+        noise = np.full(seen.sensors.shape[1], level, np.float32)
         return cls(seen, unit_columns(cells.level @ directions), noise)
 
     @property
@@ -85,23 +88,26 @@ class LocalFit:
             atoms_of(*pair).T @ at.precision for pair in ((D, D), (D, nearest), (nearest, nearest))
         )
         needed = np.mean((at.v * (own - shared**2 / other)) ** 2, axis=1)
-        rivals = [replace(self, columns=np.delete(D, j, 1)) for j in np.argsort(needed)[:3]]
-        return [min(rivals, key=lambda rival: rival.loss)]
+        rivals = (replace(self, columns=np.delete(D, j, 1)) for j in np.argsort(needed)[:3])
+        smaller = min(rivals, key=self.worth)
+        return smaller.shrunk(most - 1) if most > 1 else [smaller]
 
     def forms(self) -> Sequence[Callable[[Self], Sequence[Self]]]:
         return []
 
     def worth(self, simpler: Self) -> float:
-        """Each cell has powers of its own, and so its own test. Then the cells vote (McNemar)."""
+        """Each cell has powers of its own, and so its own test. Then the cells vote (McNemar).
+
+        Summed losses would favour a copy of a common source over a rare one. They only break ties.
+        """
         gains = (simpler._settled.losses - self._settled.losses) * significance(1, 1, SOURCE_COST)
         won, lost = np.sum(gains > 1), np.sum(gains < -1)
-        return significance(max(won - lost, 0) ** 2, 1, won + lost + FALSE_ALARM * len(gains))
+        lead = won - lost + np.tanh(np.mean(gains))
+        return significance(lead * abs(lead), 1, won + lost + FALSE_ALARM * len(gains))
 
     def answer(self, show: Show = unseen) -> Answer:
-        """The last steps favour pure cells, the more so the fewer sources a cell tells apart."""
-        weights = (self.seen.impurities + FAINT_POWER) ** (-1.5 / max(len(self.columns) - 1, 1))
-        fit = self._moved(self._settled.v, STEPS[Effort.FULL], weights, show)
-        return Answer(LOCAL, fit.directions, fit._variances(), fit._misfit(), fit._errors(weights))
+        fit = self._moved(self._settled.v, STEPS[Effort.FULL], focus=True, show=show)
+        return Answer(LOCAL, fit.directions, fit._variances(), fit._misfit(), fit._errors())
 
     @cached_property
     def _settled(self) -> Powers:
@@ -119,14 +125,13 @@ class LocalFit:
         noise = np.outer(atoms_of(seen.sensors) @ self.noise, seen.quietness)
         return Powers.at(seen.covariances, seen.size, atoms_of(self.columns), v, cost, noise)
 
-    def _moved(
-        self, v: Array, steps: int, weights: Array | float = 1.0, show: Show = unseen
-    ) -> Self:
+    def _moved(self, v: Array, steps: int, focus: bool = False, show: Show = unseen) -> Self:
         """Fisher scoring on each column, with multiplicative updates of powers and noise."""
         fit, move, (p, k) = self, np.zeros_like(self.columns), self.columns.shape
         sensors, quietness = atoms_of(self.seen.sensors).T, self.seen.quietness
         for _ in range(steps):
             at, D = fit._at(v, SOURCE_COST), fit.columns
+            weights = fit._loneness() if focus else 1.0
             pulls = ((v * weights) @ (at.weighted - at.precision).T).reshape(k, p, p)
             fisher = (v * v * weights * (atoms_of(D).T @ at.precision)) @ at.precision.T
             step = np.linalg.solve(
@@ -138,19 +143,30 @@ class LocalFit:
             move = step + MOMENTUM * move * (np.sum(step * move, axis=0) > 0)
             change = sensors @ (at.weighted @ quietness) / (sensors @ (at.precision @ quietness))
             fit, v = (
-                replace(fit, columns=unit_columns(D + move), noise=fit.noise * change),
+                replace(
+                    fit,
+                    columns=unit_columns(D + move),
+                    noise=(fit.noise * change).clip(FLOOR**2, p),
+                ),
                 at.improved,
             )
             show(fit.directions)
         return fit
 
-    def _errors(self, weights: Array) -> Array:
+    def _loneness(self) -> Array:
+        """Weights for cells in which one source is alone. With few sensors, only they are exact."""
+        S, p = self.seen.covariances, len(self.columns)
+        strongest = (atoms_of(self.columns).T @ S.reshape(p * p, -1)).max(axis=0)
+        return np.asarray((1 - strongest / np.trace(S) + FLOOR) ** (-1.5 / max(p - 1, 1)))
+
+    def _errors(self) -> Array:
         """A refit on half of the cells is off from the whole as the whole is from the truth."""
-        v, stretches, draws = self._settled.v, np.arange(len(weights)) * 16 // len(weights), []
+        v, draws = self._settled.v, []
+        stretches = np.arange(v.shape[1]) * 16 // v.shape[1]
         for signs in (1, 2, 3):
             half = np.bitwise_count(stretches & signs) % 2 == 0
             refit = replace(self, seen=self.seen.part(half))
-            moved = refit._moved(v[:, half], STEPS[Effort.FULL] * 2 // 3, weights[half])
+            moved = refit._moved(v[:, half], STEPS[Effort.FULL] * 2 // 3, focus=True)
             draws.append(displacement(self.directions, moved.directions))
         # The flatter the likelihood, the less of the way a few steps go, and the more bias counts.
         degrees = np.degrees(np.sqrt(np.sum(np.square(draws), axis=1).mean(axis=0)))

@@ -21,7 +21,6 @@ class Observed:
     inverses: Array  # (p·p, cells): theirs, blurred so that they always exist
     gaps: Array  # (p, p, cells): half the difference of each cell's halves, a draw of its noise
     quietness: Array  # a quiet cell's power over each cell's own
-    impurities: Array  # 0 where one source is alone, and nearly 1 in noise
     cells: Cells
     sensors: Array  # (p, sensors): unit directions of noise
 
@@ -30,22 +29,20 @@ class Observed:
         """The purest cells: the fewer sources in one, the more it tells about each."""
         (one, other), p = cells.halves(), len(cells.level)
         identity, both = np.eye(p, dtype=np.float32)[:, :, None], (one + other) / 2
-        impurities = 1 - np.einsum("cij,cij->c", both, both) / p**2
-        kept = np.sort(np.argsort(impurities)[: FITTED_CELLS // min(p, 8)])
+        purities = np.einsum("cij,cij->c", both, both)
+        kept = np.sort(np.argsort(-purities)[: FITTED_CELLS // min(p, 8)])
         S, gaps = (each.transpose(1, 2, 0).copy() for each in (both[kept], (one - other)[kept] / 2))
         inverses = invert_each(S + FAINT_POWER * identity)[0].reshape(p * p, -1)
         quietness = (
             (np.quantile(cells.powers, 0.1) / cells.powers[kept]).clip(max=p).astype(np.float32)
         )
         sensors = unit_columns(cells.level @ sensors)
-        return cls(
-            S + FLOOR * identity, inverses, gaps, quietness, impurities[kept], cells, sensors
-        )
+        return cls(S + FLOOR * identity, inverses, gaps, quietness, cells, sensors)
 
     @property
     def size(self) -> int:
         return int(self.cells.values.shape[2])
 
     def part(self, chosen: Array) -> Self:
-        names = "covariances", "inverses", "gaps", "quietness", "impurities"
+        names = "covariances", "inverses", "gaps", "quietness"
         return replace(self, **{name: getattr(self, name).compress(chosen, -1) for name in names})
