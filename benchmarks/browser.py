@@ -31,7 +31,7 @@ ROUNDS = 3
 TABS = 30
 WAVES = 8  # enough to pass the 128 closed sessions that Streamlit keeps for two minutes
 PAGES = (
-    *("", "start", "sandbox", "lessons", "geometry", "tuning", "experiments"),
+    *("", "photographs", "start", "sandbox", "lessons", "geometry", "tuning", "experiments"),
     *("your_data", "cocktail_party", "images"),
 )
 PICTURE = (  # of data: empty axes do not count

@@ -7,9 +7,9 @@ import streamlit as st
 import explorer.preload  # noqa: F401
 from explorer.ui.page import errors_shown, reserve_progress_slot
 
-# Three pages to begin with, and three menus: in one row, ten names would not fit a projector.
+# Four pages to begin with, and three menus: in one row, all the names would not fit a projector.
 SECTIONS = {
-    "": {"lab": "Lab", "start": "Start here", "sandbox": "Sandbox"},
+    "": {"lab": "Lab", "photographs": "Photographs", "start": "Start here", "sandbox": "Sandbox"},
     "Learn": {"lessons": "Lessons", "geometry": "Geometry"},
     "Measure": {"tuning": "Tuning", "experiments": "Experiments"},
     "Apply": {"your_data": "Your data", "cocktail_party": "Cocktail party", "images": "Images"},

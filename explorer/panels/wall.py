@@ -47,17 +47,18 @@ def rows_of_tiles(
     wrap: bool = True,
     selected: int | None = None,
     height: int | None = None,
+    lines: int | None = None,
     **on: Callable[[Any], None],
 ) -> None:
     """Without `wrap`, only the columns that fit are drawn; with `height`, they fill about that.
 
-    With `selected`, a tile's index is sent to `picked`. An empty row has `ready` called, once the
-    rest is on screen.
+    `lines` fixes how often a row wraps. With `selected`, a tile's index is sent to `picked`; −1
+    marks none. An empty row has `ready` called, once the rest is on screen.
     """
     data = {"rows": rows, "sizes": sizes, "wrap": wrap, "selected": selected, "height": height}
     # New on every run, so that the browser asks again if a click cut its request short.
     waiting = any(not len(row["values"]) for row in rows) and perf_counter()
-    mount("lab/wall", key, data | {"waiting": waiting}, **on)
+    mount("lab/wall", key, data | {"lines": lines, "waiting": waiting}, **on)
 
 
 @st.fragment

@@ -33,12 +33,16 @@ def photographs(side: int = 256) -> dict[str, Array]:
     spec = find_spec("skimage")  # its files alone are needed, and importing it takes a second
     assert spec and spec.origin
     folder = Path(spec.origin).parent / "data"
-    return {name: _grey_square(folder / file, side) for name, file, _ in _PHOTOGRAPHS}
+    return {name: _read(folder / file, side) for name, file, _ in _PHOTOGRAPHS}
 
 
-def _grey_square(path: Path, side: int) -> Array:
+def grey_square(image: Image.Image, side: int) -> Array:
+    square = ImageOps.fit(image.convert("F"), (side, side), Image.Resampling.HAMMING)
+    return np.asarray(square, dtype=float)
+
+
+def _read(path: Path, side: int) -> Array:
     with Image.open(path) as image:
-        square = ImageOps.fit(image.convert("F"), (side, side), Image.Resampling.HAMMING)
-    grey: Array = np.asarray(square, dtype=float).clip(0, 255) / 255
+        grey: Array = grey_square(image, side).clip(0, 255) / 255
     grey.flags.writeable = False
     return grey

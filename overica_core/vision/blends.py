@@ -52,9 +52,11 @@ def blend_settings(k: Components, **others: float | str) -> Settings:
     return Settings(k, subspace="local", drop_glitches=False, **others)  # type: ignore[arg-type]
 
 
-def unmixed(blends: Array, result: pipeline.Result, progress: Progress = silent) -> Unmixed:
+def unmixed(
+    blends: Array, result: pipeline.Result, progress: Progress = silent, rough: bool = False
+) -> Unmixed:
     """The pictures for a fit of `Pixels(grey(blends))`, each the right way round."""
-    sources = pictures_of(blends, result.model, progress=progress)
+    sources = pictures_of(blends, result.model, rough, progress)
     signs = upright(blends, result.mixing, grey(sources))
     assert result.uncertainty is not None
     return Unmixed(result.mixing * signs, (sources.T * signs).T, result.uncertainty, result.notes)
@@ -96,9 +98,9 @@ def grey(stack: Array) -> Array:
     return np.asarray(stack.mean(axis=3)) if stack.ndim == 4 else stack
 
 
-def stretched(picture: Array) -> Array:
+def stretched(picture: Array, clipped: float = CLIPPED) -> Array:
     """From 0 to 1, to be looked at. A source has no scale of its own."""
-    low, high = np.percentile(picture, [CLIPPED, 100 - CLIPPED])
+    low, high = np.percentile(picture, [clipped, 100 - clipped])
     if low == high:
         low, high = picture.min(), picture.max()
     return np.asarray(((picture - low) / (high - low or 1)).clip(0, 1))

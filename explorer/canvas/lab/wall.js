@@ -49,7 +49,7 @@ export default function create(root, send) {
 
   function pick(index) {
     if (wall.selected === null) return;
-    wall.selected = index;
+    if (wall.selected >= 0) wall.selected = index;
     view.draw();
     send("picked", index);
   }
@@ -64,7 +64,7 @@ export default function create(root, send) {
     const across = wall.height
       ? Math.ceil(Math.sqrt((count * width) / wall.height))
       : Math.floor((width - left) / (least + gap));
-    const bands = wall.wrap ? Math.ceil(count / across) : 1;
+    const bands = wall.lines ?? (wall.wrap ? Math.ceil(count / across) : 1);
     const size = Math.floor(clamp((width - left) / Math.ceil(count / bands) - gap, least, most));
     columns = Math.min(Math.floor((width - left) / (size + gap)), Math.ceil(count / bands));
     const names = [];
@@ -84,9 +84,9 @@ export default function create(root, send) {
         }
         y += size + (wall.height ? gap : 9) + (row.labels ? LABEL - (size < SMALL ? 7 : 3) : 0);
       }
-      if (!wall.height) y += 8;
+      if (!wall.height && !wall.lines) y += 8;
     }
-    return { names, left, height: wall.height ? y : y - 10 };
+    return { names, left, height: wall.height || wall.lines ? y : y - 10 };
   }
 
   const view = {

@@ -35,7 +35,11 @@ def _scores(truth: Array, result: Result) -> list[int]:
 
 def both_scores(truth: Array, result: Result) -> None:
     sdp, final = _scores(truth, result)
-    st.title(f"{final} of {truth.shape[1]} recovered", anchor=False)
+    counts(sdp, final, truth.shape[1])
+
+
+def counts(sdp: int, final: int, k: int) -> None:
+    st.title(f"{final} of {k} recovered", anchor=False)
     st.markdown(f"**{sdp}** by the paper's method alone", help=SCORE_HELP)
 
 

@@ -1,0 +1,144 @@
+"""The blends beside what came out of them, and that beside the truth and the other methods."""
+
+import io
+import zipfile
+from math import ceil
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from explorer.canvas import mount
+from explorer.figures.scenes import tiles
+from explorer.figures.scenes.photographs import Glance, row, shrunk
+from explorer.panels import wall
+from explorer.panels.lab import verdict
+from explorer.runs.photographs import Study
+from overica_core.common import Array
+from overica_core.io.images.pictures import png_bytes
+from overica_core.vision.blends import stretched
+
+LARGE, SMALL = (40, 320), (36, 96)  # the least and the greatest size of a tile, in pixels
+ABOVE, LABEL = 175, 17  # pixels above the large tiles, and under each
+PICKED, OPENED = "photographs-picked", "photographs-opened"
+
+
+def masthead(glance: Glance) -> None:
+    p, k, scored = len(glance.blends), len(glance.pictures), glance.by_sdp is not None
+    with st.container(horizontal=True, vertical_alignment="top", key="masthead"):
+        with st.container(gap=None, key="introduction"):
+            things = "photographs" if scored else "pictures" if k > 1 else "picture"
+            st.header(f"{k} {things} from {'only ' if k > p else ''}{p} blends", anchor=False)
+            st.markdown(
+                "OverICA sees the blends, and nothing else. "
+                "[Watch it work](#watch-it-work), or click a picture to compare it."
+            )
+        with st.container(gap=None, width=290):
+            if glance.by_sdp is None:
+                st.title(f"{k} found", anchor=False)
+                st.markdown("There is no truth to score them by")
+            else:
+                verdict.counts(glance.by_sdp, sum(glance.recovered), k)
+
+
+def side_by_side(glance: Glance) -> None:
+    """Both walls have as many lines, and tiles of one size."""
+    p, k = len(glance.blends), len(glance.pictures)
+    lines = max(round(np.sqrt((p + k) / 1.7)), 1)  # for a screen 1.7 times as wide as high
+    widths = [ceil(p / lines), 0.4, ceil(k / lines)]
+    tile = f"max((100vh - {ABOVE}px) / {max(lines, 2)} - {LABEL}px, 8rem)"  # to end with the screen
+    st.html(f"<style>.st-key-pair {{ max-width: calc({sum(widths)} * {tile}); }}</style>")
+    left, arrow, right = st.container(key="pair").columns(widths, gap=None)
+    with left:
+        st.markdown("**What it was given**")
+        labels = [f"blend {i + 1}" for i in range(p)]
+        blends = row("", glance.blends, labels=labels, hints=labels)
+        wall.rows_of_tiles([blends], "blends", LARGE, lines=lines)
+    arrow.container(key="becomes").markdown("→")
+    with right:
+        said = {"stored": "a stored run", "rough": "sharpening…"}.get(glance.state)
+        st.markdown("**What it found**" + (f" :gray[· {said}]" if said else ""))
+        found = row("", glance.pictures, **_scores(glance))
+        wall.rows_of_tiles([found], "found", LARGE, selected=-1, lines=lines, picked=_open)
+
+
+def _scores(glance: Glance) -> dict[str, Any]:
+    """Only a miss is framed, so that the rest look like photographs."""
+    if not glance.degrees:
+        return {"labels": glance.names, "hints": glance.names}
+    labels = [
+        f"{name} · {angle:.1f}°" for name, angle in zip(glance.names, glance.degrees, strict=True)
+    ]
+    hints = [f"Its weights are {angle:.1f}° from the true ones" for angle in glance.degrees]
+    states = np.where(glance.recovered, tiles.PLAIN, tiles.MISSED).astype(np.int8)
+    return {"labels": labels, "hints": hints, "states": states}
+
+
+def _open(index: Any) -> None:
+    st.session_state[OPENED] = index
+
+
+def opened(study: Study) -> None:
+    """The wipe of a picture that was clicked."""
+    index, names = st.session_state.pop(OPENED, None), study.sharp().names
+    if isinstance(index, int) and 0 <= index < len(names):
+        st.dialog(names[index].capitalize())(_wipe)(study, index, "opened-wipe")
+
+
+def comparison(study: Study) -> None:
+    compared, k = study.compared(), len(study.sharp().names)
+    index = st.session_state.get(PICKED)
+    index = index if isinstance(index, int) and 0 <= index < k else 0
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        _wipe(study, index, "wipe")
+    with right:
+        rows = [_small_row(name, *each) for name, each in compared.items()]
+        wall.rows_of_tiles(rows, "methods", SMALL, selected=index, picked=_pick)
+        st.markdown(_finding(study))
+
+
+def _pick(index: Any) -> None:
+    st.session_state[PICKED] = index
+
+
+def _small_row(name: str, shown: Array, scores: list[float]) -> tiles.Scene:
+    small = shrunk(shown, SMALL[1]).round().astype(np.int8)
+    labels = [f"{score:.0f} dB".replace("-0", "0").replace("-", "−") for score in scores]
+    return row(name, small, labels=labels or None, ours=name == "OverICA")
+
+
+def _finding(study: Study) -> str:
+    scores = {name: np.array(each) for name, (_, each) in study.compared().items() if each}
+    p, k = len(study.mixture.blends), len(study.sharp().names)
+    limit = f"PCA and FastICA find at most {p} pictures in {p} blends"
+    limit += f", so some must stand for several of the {k}." if k > p else "."
+    if not scores:
+        return f"{limit} Each row shows the one that is most like OverICA's."
+    ours = scores.pop("OverICA")
+    means = " and ".join(f"{each.mean():.1f} dB for {name}" for name, each in scores.items())
+    means = means.replace("-", "−")
+    wins = int(np.sum(np.max(list(scores.values()), axis=0) > ours))
+    return (
+        f"**OverICA's mean is {ours.mean():.1f} dB**, against {means}. {limit} For each "
+        f"photograph they get their best, which beats OverICA's for {wins or 'none'} of the {k}."
+    )
+
+
+def _wipe(study: Study, index: int, key: str) -> None:
+    def side(name: str, shown: Array, scores: list[float]) -> tiles.Scene:
+        label = f"{name}'s best" if name in ("PCA", "FastICA") else name
+        note = f" · {scores[index]:.1f} dB".replace("-", "−") if scores else ""
+        return {"name": label, "note": note, "values": shown[index]}
+
+    ours, *others = (side(name, *each) for name, each in study.compared().items())
+    others.sort(key=lambda other: other["name"] != "Truth")
+    look = tiles.picture_look(study.mixture.blends.shape[1:])
+    mount("wipe", key, {"look": look, "ours": ours, "others": others})
+
+
+def archive(pictures: Array, stem: str) -> bytes:
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as files:
+        for number, picture in enumerate(pictures, start=1):
+            files.writestr(f"{stem}_{number}.png", png_bytes(stretched(picture, clipped=0)))
+    return buffer.getvalue()

@@ -1,0 +1,185 @@
+"""Blends of photographs, and what is worked out from them, a stage at a time and only once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from threading import RLock
+from typing import Any, TypeVar
+
+import numpy as np
+
+from explorer.figures.scenes import tiles
+from explorer.figures.scenes.film import Film
+from explorer.figures.scenes.photographs import Glance, levels, shrunk, signed
+from explorer.figures.scenes.reel import reel
+from explorer.runs.planted import Run, turn
+from overica_core import algorithm_1, pipeline
+from overica_core.algorithm_1 import StepOne
+from overica_core.common import Array, Progress, silent
+from overica_core.common.matching import match
+from overica_core.planted.blends import Hidden, decibels, hide, rivals_best
+from overica_core.planted.photographs import photographs
+from overica_core.samples.cells import Pixels
+from overica_core.settings import Settings
+from overica_core.vision.blends import Unmixed, blend_settings, glimpses, unmixed
+
+T = TypeVar("T")
+
+OPENING_P, OPENING_K = 6, 9
+SIDE, ROUGH_SIDE, FILM_SIDE = 256, 128, 96  # pixels
+SAME = 1 - 1e-6  # the cosine of one direction with itself, after float32
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Stages:
+    done: dict[Any, Any] = field(default_factory=dict)
+    lock: RLock = field(default_factory=RLock)
+
+    def once(self, stage: Any, work: Callable[[], T], progress: Progress) -> T:
+        """Whoever asks for a stage that is under way waits for it."""
+        if stage not in self.done:
+            with self.lock, turn(progress):
+                if stage not in self.done:
+                    self.done[stage] = work()
+        value: T = self.done[stage]
+        return value
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture(_Stages):
+    blends: Array  # (p, height, width)
+    hidden: Hidden | None = None
+
+    def step_one(self, settings: Settings, progress: Progress) -> StepOne:
+        key, rows = algorithm_1.step_one_settings(settings), Pixels(self.blends)
+        if key not in self.done:
+            self.done.clear()
+        return self.once(key, lambda: algorithm_1.run_step_one(rows, key, progress), progress)
+
+
+@dataclass(frozen=True, eq=False)
+class Study(_Stages):
+    """The truth, if there is one, only orders, signs and scores what was found without it."""
+
+    mixture: Mixture
+    settings: Settings
+
+    def run(self, progress: Progress = silent) -> Run:
+        if "run" in self.done:
+            return self.done["run"]  # type: ignore[no-any-return]
+        step_one = self.mixture.step_one(self.settings, progress)
+
+        def work() -> Run:
+            later: list[tuple[str, Array]] = []
+            result = pipeline.run_step_two(
+                step_one, self.settings, progress, lambda *seen: later.append(seen)
+            )
+            return Run(result, later)
+
+        return self.once("run", work, progress)
+
+    def found(self, progress: Progress = silent) -> Unmixed:
+        result, blends = self.run(progress).result, self.mixture.blends
+        return self.once("found", lambda: unmixed(blends, result, progress), progress)
+
+    def pictures(self, progress: Progress = silent) -> Array:
+        found = self.found(progress)
+        return self._ordered(found.mixing, found.sources)
+
+    def sharp(self, progress: Progress = silent) -> Glance:
+        pictures = self.pictures(progress)
+        return self.once("sharp", lambda: self._glance(pictures, "sharp"), progress)
+
+    def rough(self, progress: Progress = silent) -> Glance:
+        result = self.run(progress).result
+
+        def work() -> Glance:
+            small = _small(self.mixture.blends, ROUGH_SIDE)
+            found = unmixed(small, result, rough=True)
+            return self._glance(self._ordered(found.mixing, found.sources), "rough")
+
+        return self.once("rough", work, progress)
+
+    def film(self, progress: Progress = silent) -> tiles.Scene:
+        run, found, hidden = self.run(progress), self.found(progress), self.mixture.hidden
+        small, truth = _small(self.mixture.blends, FILM_SIDE), hidden and hidden.mixing
+
+        def face(guesses: Array) -> Array:
+            """A guess is filtered alone. The answer is drawn as on the wall, the truth as it is."""
+            drawn = glimpses(small, run.result.model, guesses)
+            known = [(found.mixing, found.sources)]
+            for columns, pictures in (
+                [*known, (hidden.mixing, hidden.pictures)] if hidden else known
+            ):
+                cosines, shown = guesses @ columns, _small(pictures, FILM_SIDE)
+                for guess, column in np.argwhere(np.abs(cosines) > SAME):
+                    drawn[guess] = np.sign(cosines[guess, column]) * shown[column]
+            return signed(drawn)
+
+        def work() -> tiles.Scene:
+            progress("Drawing the film", 0.0)
+            model = replace(run.result.model, mixing=found.mixing)  # with the pictures' signs
+            frames = Film(truth, replace(run.result, model=model), run.later).frames
+            return reel(frames, truth, tiles.picture_look(small.shape[1:], face))
+
+        return self.once("film", work, progress)
+
+    def compared(self, progress: Progress = silent) -> dict[str, tuple[Array, list[float]]]:
+        """Each method's pictures as levels, and their SI-SDR. The truth is last."""
+        ours, hidden = self.pictures(progress), self.mixture.hidden
+
+        def work() -> dict[str, tuple[Array, list[float]]]:
+            progress("Fitting FastICA", 0.0)
+            wanted = hidden.pictures if hidden else ours
+            found = {
+                "OverICA": ours,
+                **rivals_best(self.mixture.blends, wanted, self.settings.seed),
+            }
+            rows = {name: (levels(each), self._decibels(each)) for name, each in found.items()}
+            return rows | {"Truth": (levels(wanted), [])} if hidden else rows
+
+        return self.once("compared", work, progress)
+
+    def _ordered(self, mixing: Array, pictures: Array) -> Array:
+        if not (hidden := self.mixture.hidden):
+            return pictures
+        matched = match(hidden.mixing, mixing)
+        signs = np.sign(np.sum(matched.aligned * mixing[:, matched.order], axis=0))
+        return np.asarray(pictures[matched.order] * signs[:, None, None])
+
+    def _decibels(self, pictures: Array) -> list[float]:
+        hidden = self.mixture.hidden
+        return decibels(hidden.pictures, pictures).tolist() if hidden else []
+
+    def _glance(self, pictures: Array, state: str) -> Glance:
+        shown, result = (levels(self.mixture.blends), levels(pictures)), self.run().result
+        if not (hidden := self.mixture.hidden):
+            names = [f"picture {i + 1}" for i in range(len(pictures))]
+            return Glance(*shown, names, [], [], [], None, state)
+        final, sdp = (match(hidden.mixing, m.mixing) for m in (result.model, result.sdp_model))
+        scores = self._decibels(pictures) if state == "sharp" else []
+        angles = final.degrees.tolist(), final.is_recovered.tolist()
+        return Glance(*shown, list(hidden.names), *angles, scores, sdp.recovered, state)
+
+
+def _small(pictures: Array, side: int) -> Array:
+    """A thin strip is left as wide as the filter needs."""
+    return shrunk(pictures, max(side, 8 * max(pictures.shape[1:]) // min(pictures.shape[1:])))
+
+
+def mixed(p: int, k: int, noise: float | None, seed: int, own: Array | None = None) -> Mixture:
+    """The first k photographs, of which `own` takes the place of the last."""
+    pictures = ({} if own is None else {"yours": own}) | photographs(SIDE)
+    return Mixture(*hide(dict(list(pictures.items())[:k]), p, noise, seed))
+
+
+# Only what holds no visitor's picture is shared. A study weighs about 15 MB with its mixture.
+shared_mixture = lru_cache(6)(mixed)
+
+
+@lru_cache(12)
+def shared_study(p: int, k: int, noise: float | None, settings: Settings) -> Study:
+    return Study(shared_mixture(p, k, noise, settings.seed), settings)
+
+
+OPENING = OPENING_P, OPENING_K, None, blend_settings(OPENING_K)

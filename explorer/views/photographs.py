@@ -1,0 +1,88 @@
+"""Can nine photographs come back from six blends?"""
+
+import streamlit as st
+
+from explorer.canvas import standalone
+from explorer.panels import player
+from explorer.panels.first_picture import is_painted
+from explorer.panels.photographs import inputs, results
+from explorer.runs.photographs import OPENING, Study, shared_study
+from explorer.stored.photographs import opening
+from explorer.ui.links import bind
+from explorer.ui.page import plain, progress_bar
+from overica_core.planted.photographs import CREDITS
+
+
+def film(study: Study) -> None:
+    st.subheader("Watch it work")
+    with progress_bar() as progress:
+        reel = study.film(progress)
+    player.play(reel, "film", height=330)
+    st.caption(
+        "A guess is one weight for each blend. Each tile is the picture that its guess would give "
+        "on its own, at that step of this run. The answer is cleaner, because its pictures are "
+        "filtered together."
+    )
+
+
+def comparison(study: Study) -> None:
+    st.subheader("How close is it?")
+    with progress_bar() as progress:
+        study.compared(progress)
+    results.comparison(study)
+    scored = (
+        "The numbers are SI-SDR: at 10 dB, a picture has ten times the power of its errors. The "
+        "truth only orders, signs and scores the pictures."
+        if study.mixture.hidden
+        else "A picture may come out as its negative, which the blends cannot always tell."
+    )
+    st.caption(f"Drag the line, and click a small picture to change it. {scored}")
+
+
+def ending(study: Study) -> None:
+    st.subheader("Why it can be done")
+    st.markdown(
+        "At one pixel, fewer numbers than pictures cannot be unmixed. But a photograph is busy "
+        "in some places and calm in others, so in a small patch only a few have any detail. The "
+        "patches' covariances span the subspace W. That step is ours, and the paper's SDP then "
+        "finds each picture's weights in W. A filter gives each patch's detail to the pictures "
+        "that are busy there. Broad shadows are hardest, and that is where ghosts remain."
+    )
+    downloads = {
+        "Pictures": ("pictures.zip", lambda: results.archive(study.pictures(), "source")),
+        "Blends": ("blends.zip", lambda: results.archive(study.mixture.blends, "blend")),
+        "Film": ("film.html", lambda: standalone("lab/film", study.film(), "OverICA in motion")),
+    }
+    with st.container(horizontal=True):
+        for label, (name, content) in downloads.items():
+            st.download_button(f"Download the {label.lower()}", content, name, on_click="ignore")
+
+
+def credits(names: list[str]) -> None:
+    if credited := [f"{name} ({CREDITS[name]})" for name in names if name in CREDITS]:
+        st.caption(f"The photographs come with scikit-image: {'; '.join(credited)}.")
+
+
+values = bind(inputs.CONTROLS, inputs.FIT.settle)
+with st.sidebar:
+    study = inputs.study(values)
+
+# A stored or a rough picture comes first. The page runs again when the sharp one is ready.
+with progress_bar() as progress:
+    glance = study.done.get("sharp") or (
+        opening() if study is shared_study(*OPENING) else study.rough(progress)
+    )
+results.masthead(glance)
+results.side_by_side(glance)
+if is_painted():
+    with progress_bar() as progress:
+        if study.sharp(progress) is not glance:
+            st.rerun()
+    with st.container():
+        for note in study.found().notes:
+            st.warning(plain(note))
+    results.opened(study)
+    film(study)
+    comparison(study)
+    ending(study)
+    credits(glance.names)

@@ -1,0 +1,98 @@
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from explorer.figures.scenes.photographs import shrunk
+from explorer.runs import photographs as runs
+from explorer.stored import photographs as stored
+from overica_core.planted.blends import decibels, hide, rivals_best
+from overica_core.planted.photographs import CREDITS, photographs
+from overica_core.vision.blends import blend_settings
+from tests.explorer.support import texts, upload
+
+SMALL = {"p": 3, "k": 4}
+
+
+def png(picture):
+    Image.fromarray(np.round(255 * picture).astype(np.uint8)).save(buffer := io.BytesIO(), "PNG")
+    return buffer.getvalue()
+
+
+@pytest.fixture(scope="module")
+def study():
+    return runs.shared_study(3, 4, None, blend_settings(4))
+
+
+def test_a_link_is_unmixed_scored_and_credited(open_page, study):
+    said = texts(open_page("photographs", **SMALL))
+    assert "4 of 4 recovered" in said
+    assert f"OverICA's mean is {np.mean(study.compared()['OverICA'][1]):.1f} dB" in said
+    assert [name for name in CREDITS if f"{name} ({CREDITS[name]})" in said] == [*CREDITS][:4]
+
+
+def test_the_stored_screen_shows_the_opening_mixture_and_its_photographs():
+    glance, mixture = stored.opening(), runs.shared_study(*runs.OPENING).mixture
+    assert glance.state == "stored"
+    assert decibels(mixture.blends, glance.blends).min() > 15
+    assert decibels(mixture.hidden.pictures, glance.pictures).mean() > 7.5
+
+
+def test_the_rough_picture_is_the_sharp_one_in_small(study):
+    rough, sharp = study.rough(), study.sharp()
+    assert rough.degrees == sharp.degrees
+    assert decibels(shrunk(sharp.pictures, runs.ROUGH_SIDE), rough.pictures).min() > 6
+
+
+def test_in_the_film_guesses_turn_into_their_photographs(study):
+    film, truth = study.film(), shrunk(study.mixture.hidden.pictures, runs.FILM_SIDE)
+
+    def likeness(frame):
+        faces = film["faces"][frame["faces"]]
+        return np.corrcoef(faces, truth.reshape(4, -1))[: len(faces), -4:].max(axis=1).mean()
+
+    searching = [frame for frame in film["frames"] if frame["stage"] == "FISTA"]
+    assert likeness(searching[0]) < likeness(searching[-1])
+    assert likeness(film["frames"][-1]) > 0.9
+
+
+def test_fastica_is_given_its_best_where_it_can_win():
+    blends, hidden = hide(dict(list(photographs(128).items())[:3]), 3, None, 0)
+    found = rivals_best(blends, hidden.pictures)
+    assert decibels(hidden.pictures, found["FastICA"]).min() > 15
+
+
+def test_a_visitor_s_photograph_comes_back_and_is_not_shared(open_page):
+    app = open_page("photographs", hide="own", **SMALL)
+    upload(app, ("me.png", png(mine := photographs(256)["handwriting"])))
+    found = app.session_state["remembered"]["photographs' study"][1].pictures()
+    assert decibels(mine[None], found[:1]) > 5
+    assert "coffee (" not in texts(app)  # whose place it took
+    assert "coffee (" in texts(open_page("photographs", hide="own", **SMALL))
+
+
+def test_a_visitor_s_blends_are_unmixed(open_page):
+    truth = np.array(list(photographs(128).values())[:2])[:, :100]
+    blends = np.tensordot([[0.7, 0.3], [0.3, 0.7]], truth, 1)
+    app = open_page("photographs", hide="blends", count=2, **SMALL)
+    upload(app, *((f"{i}.png", png(blend)) for i, blend in enumerate(blends)))
+    assert "2 found" in texts(app)
+    found = app.session_state["remembered"]["photographs' study"][1].pictures()
+    assert max(decibels(truth, each).min() for each in (found, found[::-1])) > 12
+
+
+@pytest.mark.parametrize(
+    ("hide", "files", "cause"),
+    [
+        ("own", [("a.png", png(np.ones((40, 40))))], "one shade"),
+        ("own", [("a.png", b"not a picture")], "cannot be read"),
+        ("blends", [("a.png", png(np.eye(40))), ("b.png", png(np.eye(50)))], "different sizes"),
+        ("blends", 13 * [("a.png", png(np.eye(40)))], "overica separate"),
+    ],
+)
+def test_an_unusable_upload_is_explained_and_the_photographs_stay(open_page, hide, files, cause):
+    app = open_page("photographs", hide=hide, **SMALL)
+    upload(app, *files)
+    assert cause in app.error[0].value
+    assert "4 of 4 recovered" in texts(app)
