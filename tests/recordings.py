@@ -45,18 +45,20 @@ def saved(recording, path):
 
 def edf_bytes(digital, names, units="uV", date="01.01.20", words=None):
     """`digital` is (channels, seconds·RATE). `words` are the bytes of an annotation at 1 s."""
-    records = [row.astype("<i2").reshape(-1, RATE) for row in digital]
-    seconds, units = len(records[0]), [units] * len(names) if isinstance(units, str) else units
+    seconds = len(digital[0]) // RATE
+    records = [row.astype("<i2").reshape(seconds, -1) for row in digital]
+    units = [units] * len(names) if isinstance(units, str) else units
     if words is not None:
         lists = [b"+%d\x14\x14\0" % second for second in range(seconds)]
         lists[0] += b"+1\x14" + words + b"\x14\0"
-        records.append([np.frombuffer(one.ljust(2 * RATE, b"\0"), "<i2") for one in lists])
+        records.append(np.array([np.frombuffer(one.ljust(200, b"\0"), "<i2") for one in lists]))
         names, units = [*names, "EDF Annotations"], [*units, ""]
     p = len(names)
     head = [(0, 8), ("X X X X", 80), ("X", 80), (date, 8), ("00.00.00", 8), (256 * (p + 1), 8)]
     head += [("" if words is None else "EDF+C", 44), (seconds, 8), (1, 8), (p, 4)]
     head += [*((name, 16) for name in names), *[("", 80)] * p, *((unit, 8) for unit in units)]
-    for field in *[(-32768, 8), (32767, 8)] * 2, ("", 80), (RATE, 8), ("", 32):
+    for field in *[(-32768, 8), (32767, 8)] * 2, ("", 80):
         head += [field] * p
+    head += [*((record.shape[1], 8) for record in records), *[("", 32)] * p]
     text = "".join(f"{value:<{size}}" for value, size in head).encode("latin-1")
-    return text + np.stack(records, axis=1).tobytes()
+    return text + np.hstack(records).tobytes()

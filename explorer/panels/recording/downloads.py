@@ -29,7 +29,9 @@ def show(fit: Fit, values: Values, stability: Array | None) -> None:
     script = table_script(
         [file.name for group in uploaded.groups for file in group],
         recording.chosen.reading | {"highpass": recording.cutoff} | (rate or {}),
-        controls.fitting(values) | options | {"random_state": values["seed"]},
+        controls.fitting(values)
+        | options
+        | {"sources": fit.method, "random_state": values["seed"]},
         removed=[number - 1 for number in values["remove"]],
         shown=recording.shown,
         saved=(uploaded.model_name, fit.method) if uploaded.model_name else None,

@@ -11,6 +11,7 @@ from overica_core.io.options import RECORDING_FORMATS as FORMATS
 from overica_core.io.recordings.mne_objects import grid_of, is_epochs, using_mne
 from overica_core.io.recordings.staging import staged
 from overica_core.io.tables.grid import Grid
+from overica_core.io.tables.table import listed
 
 # Most of MNE's warnings are about filters, dates and names. These are about the samples.
 CUT_SHORT = (
@@ -53,6 +54,7 @@ def read_recording(main: File, others: Sequence[File] = (), encoding: str | None
             try:
                 if main.suffix in (".edf", ".bdf"):
                     recording = _edf(mne, path, encoding, notes)
+                    notes += _resampled(recording)
                 else:
                     recording = _fif(mne, main, path) if kind == "FIF" else _other(mne, path)
             except FileNotFoundError as error:
@@ -84,6 +86,15 @@ def _edf(mne: Any, path: Path, encoding: str | None, notes: list[str]) -> Any:
         "encoding."
     )
     return mne.io.read_raw(path, encoding="latin-1")
+
+
+def _resampled(edf: Any) -> list[str]:
+    """A note on the channels that were stored at a lower rate, if there are any."""
+    header = edf._raw_extras[0]
+    counts = header["n_samps"][header["sel"]]  # in one record
+    slow = [name for name, n in zip(edf.ch_names, counts, strict=False) if n < counts.max()]
+    said = f"Resampled to the highest rate, here and in what is written: {listed(slow)}."
+    return [said] if slow else []
 
 
 def _fif(mne: Any, main: File, path: Path) -> Any:

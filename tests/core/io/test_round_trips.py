@@ -224,9 +224,7 @@ def test_what_was_not_fitted_comes_back_in_every_format(kind, seed, words):
                 path = Path(folder, f"out{suffix}")
                 path.write_bytes(b"".join(cleaned_file(table, gain * table.values, suffix)))
                 numbers, cells = read_back(path, case)
-                np.testing.assert_allclose(
-                    numbers[:, 4:], case.numbers[:, 4:], rtol=1e-7 * (kind == "vhdr") + 1e-15
-                )
+                np.testing.assert_allclose(numbers[:, 4:], case.numbers[:, 4:], rtol=1e-15)
                 np.testing.assert_allclose(numbers[:, :4], gain * case.numbers[:, :4], rtol=1e-7)
                 for name, spelled in case.text.items():
                     assert cells is None or list(cells[name]) == spelled

@@ -183,6 +183,11 @@ def test_an_edfs_annotations_in_a_code_page(word, encoding):
     assert ("Latin-1" in " ".join(table.notes)) == (encoding is None)
 
 
+def test_a_slower_channel_is_said_to_be_resampled():
+    table = read(edf_bytes([*COUNTS[:3], COUNTS[3, ::10]], [*"abc", "Resp"]), "a.edf")
+    assert "Resampled to the highest rate, here and in what is written: Resp." in table.notes
+
+
 def test_recordings_read_at_once_keep_their_own_notes():
     whole = edf_bytes(COUNTS, NAMES)
     with ThreadPoolExecutor(4) as pool:
