@@ -113,7 +113,7 @@ def room(ranks: Array) -> go.Figure:
 
 def tilted(tilt: Tilt) -> go.Figure:
     titles = ["The tilted cloud", "Its atoms"]
-    figure = theme.panels(titles, column_widths=[0.65, 0.35], horizontal_spacing=0.08)
+    figure = theme.panels(titles, column_widths=[0.65, 0.35], horizontal_spacing=0.14)
     sizes = 2 + 8 * np.sqrt(tilt.weights[:DOTS] / tilt.weights.max())
     dots = {"size": sizes.round(1), "color": theme.NEUTRAL, "opacity": 0.5, "line_width": 0}
     cloud = theme.coordinates(tilt.samples[:DOTS]) | {"mode": "markers", "marker": dots}
@@ -123,17 +123,20 @@ def tilted(tilt: Tilt) -> go.Figure:
     figure.add_scatter(x=x, y=y, line=outline, hoverinfo="skip", row=1, col=1)
     _arrows(figure, 1.7 * tilt.mixing, 1)
     figure.add_bar(
-        x=["atom 1", "atom 2"],
-        y=tilt.shares,
+        x=tilt.shares,
+        y=["atom 1", "atom 2"],
+        orientation="h",
+        width=0.5,
         marker_color=theme.ITERATE,
-        hovertemplate="%{x}: %{y:.2f}<extra></extra>",
+        hovertemplate="%{y}: %{x:.2f}<extra></extra>",
         row=1,
         col=2,
     )
     theme.label(figure, "sensor 1", "sensor 2", 1, 1)
-    theme.label(figure, "", "weight ω (1 with no tilt)", 1, 2)
+    theme.label(figure, "weight ω (1 with no tilt)", "", 1, 2)
     figure.update_yaxes(scaleanchor="x", range=[-2.7, 2.7], row=1, col=1)
-    figure.update_yaxes(range=[0, 1.1], side="right", row=1, col=2)
+    figure.update_xaxes(range=[0, 1.1], showgrid=True, row=1, col=2)
+    figure.update_yaxes(autorange="reversed", row=1, col=2)
     return theme.finish(figure, 330, legend=False)
 
 
