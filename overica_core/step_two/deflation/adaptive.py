@@ -16,6 +16,7 @@ from overica_core.step_two.deflation.solves import (
     deflate,
     directions_of,
     misfits_of,
+    proves_exact,
     random_objectives,
     resolution,
     solve_from,
@@ -46,7 +47,7 @@ def complete(
         progress("Deflating", len(atoms) / k)
         wanted = min(at_once, k - len(atoms))
         found = [atom.solve for atom in atoms]
-        strict = retries > 0 and bool(found) and misfits_of(basis, found).min() < EXACT_MISFIT
+        strict = retries > 0 and bool(found) and proves_exact(misfits_of(basis, found))
         new = _adapt(basis, found, max(wanted, MIN_STARTS) if strict else wanted, settings, rng)
         if strict:
             new = [solve for solve in new if misfits_of(basis, [solve])[0] < EXACT_MISFIT]

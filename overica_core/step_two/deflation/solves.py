@@ -14,7 +14,7 @@ from overica_core.step_two.fista import misfit
 from overica_core.step_two.projection import onto_span
 
 MIN_STARTS = 24  # so that a small k still has several starts an atom
-EXACT_MISFIT = 1e-5  # once an atom lies this well in W, W is exact and a worse one is spurious
+EXACT_MISFIT = 1e-5  # in an exact W, an atom that lies worse is spurious
 # In 1 − |cos|: the solver's own accuracy, 2.6°, and the closest that true atoms usually lie, 26°.
 RESOLUTION_RANGE = (1e-3, 0.1)
 SCATTER = 0.25  # of their misfit: how far apart two solves that found one atom end, at most
@@ -88,6 +88,11 @@ def solve_from(
 def resolution(misfits: Array) -> float:
     """Directions nearer than this, in 1 − |cos|, are one atom. A noisier W tells fewer apart."""
     return float(np.clip(SCATTER * np.median(misfits), *RESOLUTION_RANGE))
+
+
+def proves_exact(misfits: Array) -> bool:
+    """Whether some atom lies in W better than in any that was measured, which reach 1e-6."""
+    return bool(misfits.min() < EXACT_MISFIT / 100)
 
 
 def misfits_of(basis: Array, solves: list[Solve]) -> Array:
