@@ -19,7 +19,7 @@ from overica_core.model import Model, arrange, describe
 from overica_core.refinement.answer import SDP
 from overica_core.refinement.choose import Case, choose
 from overica_core.refinement.sdp import sdp_answer
-from overica_core.settings import Settings, check_atoms, most_components
+from overica_core.settings import Settings, check_atoms
 from overica_core.step_two.deflation import Deflation
 
 SURE_ENOUGH = 2.0  # degrees: a local fit that is less sure must beat the fit of single rows
@@ -74,7 +74,7 @@ class Result:
             return said
         if self.n_unsupported:
             said.append(notes.unsupported(self.k, self.n_unsupported))
-        if self.counts and self.k == self.counts[1] == most_components(self.rank) > self.rank + 1:
+        if self.counts and self.k > 2 * self.counts[0]:
             said.append(notes.endless(self.k, self.rank))
         return [*said, notes.COLLAPSED] if self.collapsed else said
 

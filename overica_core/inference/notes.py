@@ -70,9 +70,9 @@ NEIGHBOURS = (
 
 def endless(k: int, rank: int) -> str:
     return (
-        f"The count cannot be trusted: it ran up to {k}, the most that {rank} channels allow. "
-        "Noise that follows the signal, as in counts, or sources that depend on each other take "
-        f"any number of components. Give k yourself, starting from {rank}."
+        f"The count cannot be trusted: it ran up to {k} for {rank} channels, and still leaves some "
+        "of the data unexplained. Noise that follows the signal, as in counts, or sources that "
+        f"depend on each other take any number of components. Give k yourself, from {rank} down."
     )
 
 

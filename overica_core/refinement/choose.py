@@ -119,7 +119,14 @@ def _few_sensors(case: Case) -> Answer | None:
     start = first.run([case.by_cumulants(start)]).fit.directions
     starts = characteristic.CharacteristicFit.starts(case.samples, start, case.k or 2 * case.rank)
     search = case.search(characteristic.STAGE, case.rank, SOURCES_PER_SENSOR * case.rank)
-    return _if_overcomplete(case, search.answer(starts))
+    answer = search.answer(starts)
+    if (
+        not case.k
+        and answer.k > 2 * case.rank
+        and (answer.misfit or 0) > characteristic.GOOD_MISFIT
+    ):
+        answer = replace(answer, counts=(case.rank, answer.k))  # a wrong model takes ever more
+    return _if_overcomplete(case, answer)
 
 
 def _many_sensors(case: Case) -> Answer | None:

@@ -24,7 +24,7 @@ POINTS_PER_SOURCE = 40
 GOOD_MISFIT, DOUBTFUL_MISFIT = 1.2, 1.6  # past each, one more swap is tried
 # A standard error in degrees, past which a wrong optimum can fit as well as the right one.
 LOOSE_DIRECTION = 3.0
-GAUSSIAN_KURTOSIS = 0.5
+GAUSSIAN_KURTOSIS = 0.5  # a source with less may be sensor noise
 DENSITY_PARAMETERS = 3  # in effect: the ridge holds the others
 TIE_RIDGE = 300.0  # holds the densities' parameters within about 0.06 of each other
 
