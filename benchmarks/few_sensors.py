@@ -2,14 +2,19 @@
 
 import warnings
 from functools import partial
+from itertools import product
 
 import numpy as np
 
-from benchmarks.mixtures import FIRST_SEED, KINDS, mixture, with_range
-from benchmarks.report import header, row, seconds
-from overica_core import OverICA
+from benchmarks.mixtures import APART, FIRST_SEED, KINDS, mixture, with_range
+from benchmarks.report import header, row, run_parts, seconds
+from overica_core import OverICA, pipeline
+from overica_core.common import Array
 from overica_core.common.matching import match
+from overica_core.inference.notes import resolution
+from overica_core.planted.metrics import coherence
 from overica_core.planted.problem import Problem
+from overica_core.settings import Settings
 
 # p, k and n.
 FEW = [
@@ -25,13 +30,41 @@ MANY = [(16, 16, 20_000), (15, 24, 100_000)]
 SEEDS = range(FIRST_SEED, FIRST_SEED + 9)
 
 
-def error(p: int, k: int, n: int, sources: tuple[str, ...], seed: int) -> float:
-    truth, X = mixture(p, k, n, sources, seed)
+def error(p: int, k: int, n: int, sources: tuple[str, ...], seed: int, apart: float) -> float:
+    truth, X = mixture(p, k, n, sources, seed, apart)
     return float(match(truth, OverICA(k, random_state=0).fit(X).mixing_).degrees.mean())
 
 
-def chosen(p: int, k: int, n: int, sources: tuple[str, ...], seed: int) -> int:
-    return int(OverICA(random_state=0).fit(mixture(p, k, n, sources, seed)[1]).n_components_)
+def errors() -> None:
+    for apart, sizes in (APART, FEW), (0, FEW[:3]):
+        header(f"p×k, n, from {apart}° apart", *KINDS)
+        for p, k, n in sizes:
+            cells = (
+                [error(p, k, n, kind, seed, apart) for seed in SEEDS] for kind in KINDS.values()
+            )
+            row(f"{p}×{k}, {n:,}", *map(with_range, cells))
+
+
+def counts() -> None:
+    for apart, sizes in (APART, COUNTED + MANY), (0, FEW[:3]):
+        header(f"p×k, n, from {apart}° apart", "True k chosen", "Otherwise", "Too few, and said so")
+        for p, k, n in sizes:
+            wrong, owned_up = [], 0
+            for name, seed in product(KINDS, SEEDS[:5]):
+                truth, X = mixture(p, k, n, KINDS[name], seed, apart)
+                result = pipeline.fit(X, Settings())
+                if result.k != k:
+                    wrong.append(f"{result.k} for {name}")
+                    owned_up += result.k < k and _owns_up(result, truth)
+            otherwise = ", ".join(f"{each} ({wrong.count(each)})" for each in dict.fromkeys(wrong))
+            row(f"{p}×{k}, {n:,}", f"{30 - len(wrong)} of 30", otherwise, owned_up or "")
+
+
+def _owns_up(result: pipeline.Result, truth: Array) -> bool:
+    """Whether the range of k holds the truth, or the closest pair is within the stated resolution."""
+    assert result.counts and result.uncertainty is not None
+    closest = np.degrees(np.arccos(coherence(truth)))
+    return result.counts[1] >= truth.shape[1] or closest <= resolution(result.uncertainty)
 
 
 def time_ratio(p: int, k: int, sources: tuple[str, ...], seed: int) -> float:
@@ -42,20 +75,7 @@ def time_ratio(p: int, k: int, sources: tuple[str, ...], seed: int) -> float:
     return float(ours / yardstick)
 
 
-def main() -> None:
-    warnings.simplefilter("ignore")
-    header("p×k, n", *KINDS)
-    for p, k, n in FEW:
-        cells = ([error(p, k, n, kind, seed) for seed in SEEDS] for kind in KINDS.values())
-        row(f"{p}×{k}, {n:,}", *map(with_range, cells))
-
-    header("p×k, n", "True k chosen", "Otherwise")
-    for p, k, n in COUNTED + MANY:
-        found = [(name, chosen(p, k, n, KINDS[name], s)) for name in KINDS for s in SEEDS[:5]]
-        wrong = [f"{count} for {name}" for name, count in found if count != k]
-        otherwise = ", ".join(f"{each} ({wrong.count(each)})" for each in dict.fromkeys(wrong))
-        row(f"{p}×{k}, {n:,}", f"{len(found) - len(wrong)} of {len(found)}", otherwise)
-
+def times() -> None:
     header("p×k", "Time, over the 15×30 fit's")
     for p, k in ((2, 3), (2, 4), (2, 5), (3, 5), (3, 6)):
         ratios = [time_ratio(p, k, kind, seed) for kind in KINDS.values() for seed in SEEDS[:2]]
@@ -63,4 +83,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    warnings.simplefilter("ignore")
+    run_parts(__doc__, errors, counts, times)

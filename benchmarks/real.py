@@ -1,6 +1,5 @@
 """Real sources under random mixing: `python -m benchmarks.real [accuracy] [count] [rivals] ...`."""
 
-import argparse
 import warnings
 from functools import partial
 from typing import Any
@@ -10,7 +9,7 @@ from sklearn.decomposition import FastICA
 
 from benchmarks.mixtures import FIRST_SEED, with_range
 from benchmarks.real_sources import SIDE, real_mixture
-from benchmarks.report import header, row, seconds
+from benchmarks.report import header, row, run_parts, seconds
 from overica_core import OverICA, pipeline
 from overica_core.common import Array
 from overica_core.common.matching import match
@@ -123,14 +122,6 @@ def speed() -> None:
     row(*map(with_range, np.transpose(ratios)))
 
 
-def main() -> None:
-    warnings.simplefilter("ignore")
-    parts = {part.__name__: part for part in (accuracy, count, rivals, sources, speed)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all)")
-    for chosen in parser.parse_args().parts or parts:
-        parts[chosen]()
-
-
 if __name__ == "__main__":
-    main()
+    warnings.simplefilter("ignore")
+    run_parts(__doc__, accuracy, count, rivals, sources, speed)

@@ -1,5 +1,6 @@
 """Timing and printing."""
 
+import argparse
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -25,6 +26,15 @@ def header(*names: str) -> None:
     print()
     row(*names)
     row(*["---"] * len(names))
+
+
+def run_parts(description: str | None, *parts: Callable[[], None]) -> None:
+    """Those that the command line names, or all."""
+    known = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(known)} (default: all)")
+    for name in parser.parse_args().parts or known:
+        known[name]()
 
 
 def real_data() -> Path:

@@ -3,7 +3,6 @@
 Scores are the mean SI-SDR over a mixture's sounds, in dB. The number of sounds is never given.
 """
 
-import argparse
 from collections.abc import Iterator
 from contextlib import redirect_stderr, redirect_stdout
 from io import BytesIO, StringIO
@@ -15,7 +14,7 @@ import soundfile
 from scipy.signal import fftconvolve, resample_poly
 
 from benchmarks.costs import cost, in_new_process, peak_bytes, spread
-from benchmarks.report import header, real_data, row
+from benchmarks.report import header, real_data, row, run_parts
 from explorer.cli.main import main as overica
 from overica_core.common import Array
 from overica_core.io.files import File
@@ -140,13 +139,5 @@ def _degrees(mixing: Array, found: Array) -> float:
     return float(np.degrees(np.arccos(min(cosines.min(), 1))))
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (sisec, lossy, voices, delays, song)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)} (default: all)")
-    for name in parser.parse_args().parts or parts:
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, sisec, lossy, voices, delays, song)

@@ -83,12 +83,14 @@ def count_remarks(counts: tuple[int, int], rank: int, uncertainty: Array) -> lis
     if least < most:
         said.append(f"The data cannot settle the number of sources: it allows {least} to {most}.")
     if len(uncertainty) >= rank > 1:
-        # Parting a source by θ changes the data as much as turning it by (θ/2)² would.
-        apart = np.degrees(2 * np.sqrt(2 * np.radians(np.median(uncertainty))))
-        said.append(
-            f"Two sources within about {min(apart, 90):.0f}° of each other may count as one."
-        )
+        apart = resolution(uncertainty)
+        said.append(f"Two sources within about {apart:.0f}° of each other may count as one.")
     return said
+
+
+def resolution(uncertainty: Array) -> float:
+    """Degrees. Parting a source by θ changes the data about as turning it by θ²/8 would."""
+    return float(min(np.degrees(np.sqrt(8 * np.radians(np.median(uncertainty)))), 90))
 
 
 def misfit_remark(misfit: float) -> str:

@@ -67,7 +67,12 @@ def linear_unmixing(model: Model) -> Array:
 
 
 def remove_components(
-    model: Model, X: Array, indices: Iterable[int], method: str = "auto"
+    model: Model,
+    X: Array,
+    indices: Iterable[int],
+    method: str = "auto",
+    progress: Progress = silent,
+    joins: Sequence[int] = (),
 ) -> Array:
     """X less what these components, counted from 0, add to it. All else in X stays."""
     if not isinstance(indices, Iterable):
@@ -76,8 +81,10 @@ def remove_components(
     for index in chosen:
         if isinstance(index, bool) or not isinstance(index, int | np.integer) or not 0 <= index < k:
             raise InputError(f"A component is a whole number from 0 to {k - 1}, got {index!r}.")
-    chosen = sorted(set(chosen))
-    removed = estimate_sources(model, X, method)[:, chosen] @ model.mixing[:, chosen].T
+    if not (chosen := sorted(set(chosen))):
+        return dense(X).astype(float)
+    sources = estimate_sources(model, X, method, progress, joins)
+    removed = sources[:, chosen] @ model.mixing[:, chosen].T
     return np.asarray(np.subtract(dense(X), removed, out=removed))
 
 

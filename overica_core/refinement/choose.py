@@ -154,9 +154,9 @@ def _one_for_each_sensor(case: Case) -> Answer:
     """Likelihood, though it leaves something unexplained. Further components are mere filling."""
     k = case.k or case.rank
     answer = replace(case.complete, parameters=min(k, case.rank)).answer()
-    if not case.k and not case.complete.independence.holds:
-        return replace(answer, counts=(k, case.most))
-    return _filled(answer, case.start, k)
+    if case.k:
+        return _filled(answer, case.start, k)
+    return replace(answer, counts=(k, k if case.complete.independence.holds else case.most))
 
 
 def _by_moments(case: Case) -> Answer:

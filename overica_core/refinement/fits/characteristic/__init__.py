@@ -91,10 +91,14 @@ class CharacteristicFit(Mixture):
             if fit.misfit > DOUBTFUL_MISFIT:
                 fit = fit.enriched().descend(Effort.FULL, show)
         lengths, (variances, kurtoses) = np.linalg.norm(fit.columns, axis=0), fit.source_moments
+        # φ hardly feels a far tail, so the data's own variance sets the sum.
+        variances *= lengths**2 * max(
+            (self.p - fit.noise @ fit.noise) / (variances @ lengths**2), 1
+        )
         return Answer(
             CHARACTERISTIC,
             fit.directions,
-            variances * lengths**2,
+            variances,
             fit.misfit,
             fit.errors / lengths * np.sqrt(max(fit.misfit, 1)),  # the densities' own error
             kurtoses,
