@@ -17,7 +17,8 @@ SCRIPTS = (
     "explorer.stored.__main__",
     "explorer.stored.synthesis",
 )
-DEFERRED = ("h5py", "scipy.io", "scipy.signal", "sklearn.datasets")  # imported inside functions
+# Imported inside functions.
+DEFERRED = ("h5py", "scipy.io", "scipy.signal", "sklearn.datasets", "tifffile")
 
 for package in (overica_core, explorer):
     for module in walk_packages(package.__path__, f"{package.__name__}."):
