@@ -61,7 +61,7 @@ def counts() -> None:
 
 
 def _owns_up(result: pipeline.Result, truth: Array) -> bool:
-    """Whether the range of k holds the truth, or the closest pair is within the stated resolution."""
+    """Whether the range of k holds the truth, or the closest pair is within the resolution."""
     assert result.counts and result.uncertainty is not None
     closest = np.degrees(np.arccos(coherence(truth)))
     return result.counts[1] >= truth.shape[1] or closest <= resolution(result.uncertainty)

@@ -10,7 +10,7 @@ import numpy as np
 from overica_core.common import Array, Show, unit_columns, unseen
 from overica_core.common.chance import FALSE_ALARM, significance
 from overica_core.common.symmetric import symmetric_dim
-from overica_core.refinement.answer import LOCAL, Answer, displacement
+from overica_core.refinement.answer import LOCAL, Answer, displacement, source_variances
 from overica_core.refinement.fits.local.observed import Observed
 from overica_core.refinement.fits.local.powers import (
     FLOOR,
@@ -173,7 +173,9 @@ class LocalFit:
         return np.asarray(np.array(draws) * (1.3 + 0.7 * np.median(degrees)))
 
     def _variances(self) -> Array:
-        """Whitened. The fitted cells are not a fair sample, so they give only the proportions."""
+        """Whitened. The covariance fixes fewer than m; of more, the cells give the proportions."""
+        if self.columns.shape[1] < symmetric_dim(len(self.columns)):
+            return source_variances(self.directions)
         lengths = np.sum(np.linalg.solve(self.seen.cells.level, self.columns) ** 2, axis=0)
         variances = self._settled.v @ (1 / self.seen.quietness) * lengths
         return np.asarray(variances * len(self.columns) / variances.sum())
