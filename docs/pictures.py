@@ -18,6 +18,7 @@ WIDTH = 1366
 # Each page's address, its height, and what shows that it is complete.
 SCREENSHOTS = {
     "lab.png": ("", 756, ".st-key-wall canvas[aria-label]:not([aria-label*=fitting])"),
+    "photographs.jpg": ("photographs", 768, ".wipe"),
     "sandbox.png": ("sandbox", 710, "[data-fitted=true]"),
     "party.png": ("cocktail_party", 750, ".st-key-rival canvas"),
     "geometry.png": ("geometry", 710, ".js-plotly-plot"),
@@ -59,7 +60,7 @@ def leave_out_blinks(page: Page) -> None:
 def save(page: Page, name: str) -> None:
     page.mouse.move(WIDTH - 1, 0)
     picture = Image.open(io.BytesIO(settled(page).screenshot())).convert("RGB")
-    picture.save(FOLDER / name, optimize=True)
+    picture.save(FOLDER / name, optimize=True, quality=88)
 
 
 def main() -> None:

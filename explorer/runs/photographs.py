@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from threading import RLock
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -19,9 +19,8 @@ from overica_core.common import Array, Progress, silent
 from overica_core.common.matching import match
 from overica_core.planted.blends import Hidden, decibels, hide, rivals_best
 from overica_core.planted.photographs import photographs
-from overica_core.samples.cells import Pixels
 from overica_core.settings import Settings
-from overica_core.vision.blends import Unmixed, blend_settings, glimpses, unmixed
+from overica_core.vision.blends import Unmixed, blend_settings, glimpses, to_fit, unmixed
 
 T = TypeVar("T")
 
@@ -37,12 +36,11 @@ class _Stages:
 
     def once(self, stage: Any, work: Callable[[], T], progress: Progress) -> T:
         """Whoever asks for a stage that is under way waits for it."""
-        if stage not in self.done:
+        if (value := self.done.get(stage)) is None:
             with self.lock, turn(progress):
-                if stage not in self.done:
-                    self.done[stage] = work()
-        value: T = self.done[stage]
-        return value
+                if (value := self.done.get(stage)) is None:
+                    value = self.done[stage] = work()
+        return cast(T, value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +49,12 @@ class Mixture(_Stages):
     hidden: Hidden | None = None
 
     def step_one(self, settings: Settings, progress: Progress) -> StepOne:
-        key, rows = algorithm_1.step_one_settings(settings), Pixels(self.blends)
-        if key not in self.done:
-            self.done.clear()
-        return self.once(key, lambda: algorithm_1.run_step_one(rows, key, progress), progress)
+        def work() -> StepOne:
+            self.done.clear()  # only the latest is kept
+            return algorithm_1.run_step_one(to_fit(self.blends), key, progress)
+
+        key = algorithm_1.step_one_settings(settings)
+        return self.once(key, work, progress)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +65,8 @@ class Study(_Stages):
     settings: Settings
 
     def run(self, progress: Progress = silent) -> Run:
-        if "run" in self.done:
-            return self.done["run"]  # type: ignore[no-any-return]
+        if "run" in self.done:  # its Step I may be gone
+            return cast(Run, self.done["run"])
         step_one = self.mixture.step_one(self.settings, progress)
 
         def work() -> Run:
@@ -168,7 +168,7 @@ def _small(pictures: Array, side: int) -> Array:
 
 
 def mixed(p: int, k: int, noise: float | None, seed: int, own: Array | None = None) -> Mixture:
-    """The first k photographs, of which `own` takes the place of the last."""
+    """The first k photographs, or `own` and the first k − 1."""
     pictures = ({} if own is None else {"yours": own}) | photographs(SIDE)
     return Mixture(*hide(dict(list(pictures.items())[:k]), p, noise, seed))
 

@@ -9,6 +9,7 @@ from overica_core import pipeline
 from overica_core.common import Array, Progress, silent, unit_columns
 from overica_core.common.threads import single_threaded
 from overica_core.errors import InputError
+from overica_core.inference.notes import VAGUE
 from overica_core.limits import check_blends
 from overica_core.model import Model
 from overica_core.samples.cells import Pixels
@@ -17,7 +18,8 @@ from overica_core.vision.blends_bands import alone, wiener
 from overica_core.vision.blends_edges import flattened
 from overica_core.vision.blends_signs import upright
 
-LEAST_SIDE = 16
+LEAST_SIDE, LEAST_FITTED_SIDE = 16, 128  # halving further would leave too few cells
+SMOOTH = 0.6  # sharp photographs are near 0.25, and those blurred by 2 pixels near 0.85
 CLIPPED = 0.2  # per cent of a shown picture's pixels at either end, so that no speck greys it
 
 
@@ -44,7 +46,28 @@ def unmix(
     stack = checked(blends)
     settings = blend_settings("auto" if k is None else k, seed=seed_from(seed))
     check_blends(settings.k or 1, stack[0].size)
-    return unmixed(stack, pipeline.fit(Pixels(grey(stack)), settings, progress), progress)
+    return unmixed(stack, pipeline.fit(to_fit(stack), settings, progress), progress)
+
+
+def to_fit(blends: Array) -> Pixels:
+    """In grey, and halved for as long as they are smooth from pixel to pixel.
+
+    A cell on one smooth slope has a single direction, and would pass for a lone picture.
+    """
+    small = grey(blends)
+    while min(small.shape[1:]) >= 2 * LEAST_FITTED_SIDE and _smoothness(small) > SMOOTH:
+        p, down, across = len(small), small.shape[1] // 2, small.shape[2] // 2
+        small = small[:, : 2 * down, : 2 * across].reshape(p, down, 2, across, 2).mean(axis=(2, 4))
+    return Pixels(small)
+
+
+def _smoothness(blends: Array) -> float:
+    """The correlation of neighbouring slopes, on some lines, with each direction weighted alike."""
+    lines = blends[:, :: len(blends[0]) // LEAST_FITTED_SIDE]
+    slopes = np.diff(lines) / (np.ptp(lines) or 1)
+    one, beside = (part.reshape(len(blends), -1) for part in (slopes[..., 1:], slopes[..., :-1]))
+    weights, _, rank, _ = np.linalg.lstsq(one.T, beside.T)
+    return float(np.trace(weights) / max(rank, 1))
 
 
 def blend_settings(k: Components, **others: float | str) -> Settings:
@@ -55,11 +78,18 @@ def blend_settings(k: Components, **others: float | str) -> Settings:
 def unmixed(
     blends: Array, result: pipeline.Result, progress: Progress = silent, rough: bool = False
 ) -> Unmixed:
-    """The pictures for a fit of `Pixels(grey(blends))`, each the right way round."""
+    """The pictures for a fit of `to_fit(blends)`, each the right way round."""
     sources = pictures_of(blends, result.model, rough, progress)
     signs = upright(blends, result.mixing, grey(sources))
     assert result.uncertainty is not None
-    return Unmixed(result.mixing * signs, (sources.T * signs).T, result.uncertainty, result.notes)
+    notes = list(result.notes)
+    if vague := int(np.sum(result.uncertainty > VAGUE)):
+        notes.append(
+            f"The weights of {vague} of the {result.k} pictures may be more than {VAGUE:g}° off, "
+            "so expect ghosts. A picture needs sharp detail of its own, in some places more than "
+            "in others. More blends, larger ones or a smaller k may help."
+        )
+    return Unmixed(result.mixing * signs, (sources.T * signs).T, result.uncertainty, notes)
 
 
 @single_threaded()

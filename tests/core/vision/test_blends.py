@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.ndimage import gaussian_filter, zoom
 
 from benchmarks.pictures import paired
-from overica_core import InputError
+from overica_core import InputError, pipeline
 from overica_core.common.matching import match
 from overica_core.model import Model
 from overica_core.planted.photographs import photographs
 from overica_core.samples.whitening import whiten_sample
-from overica_core.vision.blends import grey, pictures_of, unmix
+from overica_core.vision.blends import blend_settings, grey, pictures_of, to_fit, unmix
 from overica_core.vision.blends_edges import flattened
 
 PHOTOGRAPHS = np.array(list(photographs(128).values()))
@@ -47,6 +48,19 @@ def test_blends_of_light_give_no_negatives_and_the_data_can_count_them():
     assert len(found.sources) == 3
     assert decibels.min() > 10
     assert right_way_round.all()
+
+
+def test_smooth_pictures_are_fitted_at_a_coarser_scale():
+    mixing, sharp = blend(4, 5)
+    large = np.round(20 * zoom(sharp, (1, 4, 4), order=2))
+    assert to_fit(large).blends.shape == sharp.shape
+    assert to_fit(np.tile(sharp, (1, 2, 2))).blends.shape == (4, 256, 256)
+    assert match(mixing, pipeline.fit(to_fit(large), blend_settings(5)).mixing).degrees.mean() < 5
+
+
+def test_clouds_have_no_detail_to_go_by_and_a_note_says_so():
+    clouds = gaussian_filter(np.random.default_rng(0).standard_normal((4, 64, 64)), (0, 3, 3))
+    assert unmix(np.tensordot(blend(3, 4)[0], clouds, 1), 4).notes
 
 
 def test_colours_are_kept():
