@@ -44,9 +44,10 @@ def drawing(rng: Rng) -> Array:
 
 def text(rng: Rng) -> Array:
     """A page of random letters, 12 to 28 pixels high."""
-    pen, size = ImageDraw.Draw(sheet := Image.new("L", (SIDE, SIDE), 255)), rng.integers(12, 29)
+    pen = ImageDraw.Draw(sheet := Image.new("L", (SIDE, SIDE), 255))
+    font = ImageFont.load_default(int(rng.integers(12, 29)))
     lines = ["".join(line) for line in rng.choice([*"etaoinshrdlucmfw   "], (20, 50))]
-    pen.multiline_text((4, rng.integers(12)), "\n".join(lines), 0, ImageFont.load_default(size))
+    pen.multiline_text((4, int(rng.integers(12))), "\n".join(lines), 0, font)
     return np.asarray(sheet, float)
 
 

@@ -18,7 +18,6 @@ WIDTH = 1366
 # Each page's address, its height, and what shows that it is complete.
 SCREENSHOTS = {
     "lab.png": ("", 756, ".st-key-wall canvas[aria-label]:not([aria-label*=fitting])"),
-    "photographs.jpg": ("photographs", 768, ".wipe"),
     "sandbox.png": ("sandbox", 710, "[data-fitted=true]"),
     "party.png": ("cocktail_party", 750, ".st-key-rival canvas"),
     "geometry.png": ("geometry", 710, ".js-plotly-plot"),
@@ -60,7 +59,13 @@ def leave_out_blinks(page: Page) -> None:
 def save(page: Page, name: str) -> None:
     page.mouse.move(WIDTH - 1, 0)
     picture = Image.open(io.BytesIO(settled(page).screenshot())).convert("RGB")
-    picture.save(FOLDER / name, optimize=True, quality=88)
+    picture.save(FOLDER / name, optimize=True)
+
+
+def save_photographs(page: Page, url: str) -> None:
+    """The blends and the pictures alone, once the live run has replaced the stored one."""
+    visit(page, f"{url}photographs").wait_for_selector(".wipe")
+    page.locator(".st-key-pair").screenshot(path=FOLDER / "photographs.jpg", quality=88)
 
 
 def main() -> None:
@@ -72,6 +77,7 @@ def main() -> None:
             visit(page, server.url + address).wait_for_selector(complete)
             save(page, name)
         page.set_viewport_size({"width": WIDTH, "height": 830})
+        save_photographs(page, server.url)
         leave_out_blinks(visit(page, f"{server.url}your_data?resamples=0"))
         save(page, "your-data.png")
 

@@ -102,15 +102,15 @@ class Study(_Stages):
 
     def film(self, progress: Progress = silent) -> tiles.Scene:
         run, found, hidden = self.run(progress), self.found(progress), self.mixture.hidden
-        small, truth = _small(self.mixture.blends, FILM_SIDE), hidden and hidden.mixing
+        small, truth = _small(self.mixture.blends, FILM_SIDE), hidden.mixing if hidden else None
 
         def face(guesses: Array) -> Array:
             """A guess is filtered alone. The answer is drawn as on the wall, the truth as it is."""
             drawn = glimpses(small, run.result.model, guesses)
             known = [(found.mixing, found.sources)]
-            for columns, pictures in (
-                [*known, (hidden.mixing, hidden.pictures)] if hidden else known
-            ):
+            if hidden:
+                known.append((hidden.mixing, hidden.pictures))
+            for columns, pictures in known:
                 cosines, shown = guesses @ columns, _small(pictures, FILM_SIDE)
                 for guess, column in np.argwhere(np.abs(cosines) > SAME):
                     drawn[guess] = np.sign(cosines[guess, column]) * shown[column]
@@ -155,11 +155,10 @@ class Study(_Stages):
         shown, result = (levels(self.mixture.blends), levels(pictures)), self.run().result
         if not (hidden := self.mixture.hidden):
             names = [f"picture {i + 1}" for i in range(len(pictures))]
-            return Glance(*shown, names, [], [], [], None, state)
+            return Glance(*shown, names, [], [], None, state)
         final, sdp = (match(hidden.mixing, m.mixing) for m in (result.model, result.sdp_model))
-        scores = self._decibels(pictures) if state == "sharp" else []
         angles = final.degrees.tolist(), final.is_recovered.tolist()
-        return Glance(*shown, list(hidden.names), *angles, scores, sdp.recovered, state)
+        return Glance(*shown, list(hidden.names), *angles, sdp.recovered, state)
 
 
 def _small(pictures: Array, side: int) -> Array:

@@ -1,5 +1,7 @@
 """Can nine photographs come back from six blends?"""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from explorer.canvas import standalone
@@ -14,7 +16,8 @@ from overica_core.planted.photographs import CREDITS
 
 
 def film(study: Study) -> None:
-    st.subheader("Watch it work")
+    st.html('<div id="film"></div>')  # to a heading's own anchor, every later run would scroll back
+    st.subheader("Watch it work", anchor=False)
     with progress_bar() as progress:
         reel = study.film(progress)
     player.play(reel, "film", height=330)
@@ -26,7 +29,7 @@ def film(study: Study) -> None:
 
 
 def comparison(study: Study) -> None:
-    st.subheader("How close is it?")
+    st.subheader("How close is it?", anchor=False)
     with progress_bar() as progress:
         study.compared(progress)
     results.comparison(study)
@@ -40,7 +43,7 @@ def comparison(study: Study) -> None:
 
 
 def ending(study: Study) -> None:
-    st.subheader("Why it can be done")
+    st.subheader("Why it can be done", anchor=False)
     st.markdown(
         "At one pixel, fewer numbers than pictures cannot be unmixed. But a photograph is busy "
         "in some places and calm in others, so in a small patch only a few have any detail. The "
@@ -48,7 +51,7 @@ def ending(study: Study) -> None:
         "finds each picture's weights in W. A filter gives each patch's detail to the pictures "
         "that are busy there. Broad shadows are hardest, and that is where ghosts remain."
     )
-    downloads = {
+    downloads: dict[str, tuple[str, Callable[[], bytes | str]]] = {
         "Pictures": ("pictures.zip", lambda: results.archive(study.pictures(), "source")),
         "Blends": ("blends.zip", lambda: results.archive(study.mixture.blends, "blend")),
         "Film": ("film.html", lambda: standalone("lab/film", study.film(), "OverICA in motion")),
@@ -79,8 +82,11 @@ if is_painted():
         if study.sharp(progress) is not glance:
             st.rerun()
     with st.container():
-        for note in study.found().notes:
-            st.warning(plain(note))
+        if said := [
+            *results.why_missed(glance, inputs.FIT.chosen(values).noise),
+            *study.found().notes,
+        ]:
+            st.info(plain(" ".join(said)))
     results.opened(study)
     film(study)
     comparison(study)

@@ -1,6 +1,7 @@
 """k pictures from p blends of them, where k may be more than p."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,9 +71,9 @@ def _smoothness(blends: Array) -> float:
     return float(np.trace(weights) / max(rank, 1))
 
 
-def blend_settings(k: Components, **others: float | str) -> Settings:
+def blend_settings(k: Components, **others: Any) -> Settings:
     """A highlight is no glitch."""
-    return Settings(k, subspace="local", drop_glitches=False, **others)  # type: ignore[arg-type]
+    return Settings(k, subspace="local", drop_glitches=False, **others)
 
 
 def unmixed(
@@ -101,9 +102,8 @@ def pictures_of(
     check_blends(k, blends[0].size)
     stack = np.moveaxis(blends.reshape(*blends.shape[:3], -1), 3, 1)
     columns = model.whitener @ (model.mixing * model.scales)  # for sources of unit variance
-    inverse = np.linalg.pinv(columns) @ model.whitener
     if k <= len(columns):
-        found = np.tensordot(inverse, stack, 1)
+        found = np.tensordot(np.linalg.pinv(columns) @ model.whitener, stack, 1)
     else:
         means, lengths = stack.mean(axis=(2, 3), keepdims=True), np.linalg.norm(columns, axis=0)
         white = np.tensordot(model.whitener, stack - means, 1).astype(np.float32)
@@ -112,7 +112,9 @@ def pictures_of(
         if not rough:  # the filter is better on textures and this on shapes, so their errors differ
             progress("Following the edges", 0.0)
             found = (found + flattened(found, columns)) / 2
-        found = found + np.tensordot(inverse, means, 1)
+        spreads = found.std(axis=(1, 2, 3))  # the means are shared out in proportion to these
+        shares = spreads[:, None] * np.linalg.pinv(columns * spreads) @ model.whitener
+        found = found + np.tensordot(shares, means, 1)
     found *= model.scales[:, None, None, None]
     return np.moveaxis(found, 1, 3).reshape(k, *blends.shape[1:])
 

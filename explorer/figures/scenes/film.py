@@ -136,7 +136,7 @@ class Film:
             for step in frame_steps(len(iterates), max(MOST_FRAMES // (1 + len(stages)), 2)):
                 name, mixing = iterates[step]
                 frame = self._matched("Refinement", "", mixing)
-                line = f"Refinement adjusts them all together, by {name}."
+                line = f"{name}: all are adjusted together."
                 if self.scored:
                     line += f" The mean error is {frame.degrees.mean():.1f}°."
                 yield replace(frame, line=line)

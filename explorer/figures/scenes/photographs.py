@@ -20,7 +20,6 @@ class Glance:
     names: list[str]
     degrees: list[float]  # from the truth
     recovered: list[bool]
-    decibels: list[float]
     by_sdp: int | None  # how many the paper's method alone recovered
     state: str  # "stored", "rough" or "sharp"
 

@@ -15,6 +15,7 @@ from explorer.panels import wall
 from explorer.panels.lab import verdict
 from explorer.runs.photographs import Study
 from overica_core.common import Array
+from overica_core.common.symmetric import symmetric_dim
 from overica_core.io.images.pictures import png_bytes
 from overica_core.vision.blends import stretched
 
@@ -30,8 +31,8 @@ def masthead(glance: Glance) -> None:
             things = "photographs" if scored else "pictures" if k > 1 else "picture"
             st.header(f"{k} {things} from {'only ' if k > p else ''}{p} blends", anchor=False)
             st.markdown(
-                "OverICA sees the blends, and nothing else. "
-                "[Watch it work](#watch-it-work), or click a picture to compare it."
+                "OverICA never sees the originals. "
+                "[Watch it work](#film), or click a picture to compare it."
             )
         with st.container(gap=None, width=290):
             if glance.by_sdp is None:
@@ -72,6 +73,21 @@ def _scores(glance: Glance) -> dict[str, Any]:
     hints = [f"Its weights are {angle:.1f}° from the true ones" for angle in glance.degrees]
     states = np.where(glance.recovered, tiles.PLAIN, tiles.MISSED).astype(np.int8)
     return {"labels": labels, "hints": hints, "states": states}
+
+
+def why_missed(glance: Glance, noise: float | None) -> list[str]:
+    p, k, missed = len(glance.blends), len(glance.pictures), glance.recovered.count(False)
+    if not missed:
+        return []
+    said = [f"The weights of {missed} of the {k}, in orange, are more than 8° from the truth."]
+    if k >= (m := symmetric_dim(p)):
+        said.append(
+            f"The covariance of {p} blends has only {m} distinct entries, so with {k} pictures W "
+            "is the whole space, and the SDP has nothing to go by."
+        )
+    if noise is not None:
+        said.append(f"Noise at {noise:g} dB covers the fine detail that tells photographs apart.")
+    return [*said, "Try more blends, fewer photographs or a new mixture."]
 
 
 def _open(index: Any) -> None:

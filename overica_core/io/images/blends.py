@@ -92,23 +92,28 @@ def _banded_tiff(file: File, notes: list[str]) -> _Unread | None:
     from tifffile import PHOTOMETRIC, TiffFile
 
     with file.reading("a TIFF") as stream, TiffFile(stream) as tiff:
-        series = tiff.series[0]
-        page, shape, axes = series.keyframe, series.shape, series.axes
-        colour = page.photometric != PHOTOMETRIC.MINISBLACK and page.samplesperpixel in (3, 4)
-        bits, plain = page.bitspersample, page.samplesperpixel == 1
-        if (colour and bits <= 8) or (plain and bits <= 32):
-            return None
+        page, shape, axes = (series := tiff.series[0]).keyframe, series.shape, series.axes
+        samples, extras, kind = page.samplesperpixel, page.extrasamples, np.dtype(page.dtype)
+        alpha, colour = bool(extras and extras[-1]), page.photometric != PHOTOMETRIC.MINISBLACK
+    everyday = (colour and not extras) or (alpha and len(extras) == 1 and axes.endswith("S"))
+    if kind.itemsize == 1 and everyday:
+        return None
+    if samples == 1 and kind.itemsize <= 4 and kind != np.float16:
+        return None
 
     def read() -> list[Array]:
         with file.reading("a TIFF") as stream, TiffFile(stream) as tiff:
             values = _scaled(file, tiff.series[0].asarray(), notes)
         planes = np.moveaxis(values, (axes.index("Y"), axes.index("X")), (-2, -1))
-        if not colour:
-            return list(planes.reshape(-1, *planes.shape[-2:], 1))
-        return list(np.moveaxis(planes.reshape(-1, *planes.shape[-3:])[:, :3], 1, 3))
+        pages = planes.reshape(-1, samples, *planes.shape[-2:])
+        if alpha and not np.ptp(pages[:, -1]):  # one that varies is a fourth band, marked by habit
+            pages = pages[:, :-1]
+        if colour and pages.shape[1] == 3:
+            return list(np.moveaxis(pages, 1, 3))
+        return list(pages.reshape(-1, *planes.shape[-2:], 1))
 
-    values = page.imagelength * page.imagewidth * (page.samplesperpixel if colour else 1)
-    return _Unread(prod(shape) // values, values, read)
+    pixels = page.imagelength * page.imagewidth * (3 if colour and samples == 3 else 1)
+    return _Unread(prod(shape) // pixels, pixels, read)
 
 
 def _cube(file: File, values: Array, axis: int | None, notes: list[str]) -> _Unread:

@@ -32,6 +32,12 @@ def test_a_link_is_unmixed_scored_and_credited(open_page, study):
     assert [name for name in CREDITS if f"{name} ({CREDITS[name]})" in said] == [*CREDITS][:4]
 
 
+def test_a_miss_is_explained(open_page):
+    said = open_page("photographs", p=2, k=5, noise=-10).info[0].value
+    assert "only 3 distinct entries" in said
+    assert "Noise at" in said
+
+
 def test_the_stored_screen_shows_the_opening_mixture_and_its_photographs():
     glance, mixture = stored.opening(), runs.shared_study(*runs.OPENING).mixture
     assert glance.state == "stored"
