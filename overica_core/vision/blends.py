@@ -19,7 +19,8 @@ from overica_core.vision.blends_bands import alone, wiener
 from overica_core.vision.blends_edges import flattened
 from overica_core.vision.blends_signs import upright
 
-LEAST_SIDE, LEAST_FITTED_SIDE = 16, 128  # halving further would leave too few cells
+LEAST_SIDE = 24  # the finest tiling then has enough cells to be used
+LEAST_FITTED_SIDE = 128  # halving further would leave too few cells
 SMOOTH = 0.6  # sharp photographs are near 0.25, and those blurred by 2 pixels near 0.85
 CLIPPED = 0.2  # per cent of a shown picture's pixels at either end, so that no speck greys it
 

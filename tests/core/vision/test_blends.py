@@ -10,7 +10,7 @@ from overica_core.common.matching import match
 from overica_core.model import Model
 from overica_core.planted.photographs import photographs
 from overica_core.samples.whitening import whiten_sample
-from overica_core.vision.blends import blend_settings, grey, pictures_of, to_fit, unmix
+from overica_core.vision.blends import LEAST_SIDE, blend_settings, grey, pictures_of, to_fit, unmix
 from overica_core.vision.blends_edges import flattened
 
 PHOTOGRAPHS = np.array(list(photographs(128).values()))
@@ -61,6 +61,10 @@ def test_smooth_pictures_are_fitted_at_a_coarser_scale():
 def test_clouds_have_no_detail_to_go_by_and_a_note_says_so():
     clouds = gaussian_filter(np.random.default_rng(0).standard_normal((4, 64, 64)), (0, 3, 3))
     assert unmix(np.tensordot(blend(3, 4)[0], clouds, 1), 4).notes
+
+
+def test_the_smallest_blends_allowed_can_be_fitted():
+    assert unmix(blend(3, 4)[1][:, :LEAST_SIDE, :LEAST_SIDE], 4).sources.shape[0] == 4
 
 
 def test_colours_are_kept():
