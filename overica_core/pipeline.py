@@ -113,10 +113,10 @@ def run_step_two(
 
 
 def _doubt(result: Result) -> float:
-    """The mean cone, widened as far as the model misses the data."""
+    """The median cone, widened as far as the model misses the data."""
     if result.uncertainty is None or result.misfit is None:
         return UNKNOWN
-    return float(np.mean(result.uncertainty) * np.sqrt(max(result.misfit, 1)))
+    return float(np.median(result.uncertainty) * np.sqrt(max(result.misfit, 1)))
 
 
 def _from_step_one(

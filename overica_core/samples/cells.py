@@ -19,7 +19,8 @@ from overica_core.samples.whitening import Whitening
 BLOCK_ROWS = 2**16
 HELD_COEFFICIENTS = 2**18  # of each channel in each tiling, spread evenly over the data
 LEAST_CELLS = 16  # of a tiling that is used
-LOUDEST = 1e6  # standard deviations: a glitch past it would overflow float32's products
+# Standard deviations. Below the first a cell is rounding, and past the second float32 overflows.
+FAINTEST, LOUDEST = 1e-5, 1e6
 # Rows a frame, then the frames and the frequencies of a cell. The first suit sources that come and
 # go, from clicks to notes at 44.1 kHz. The last span a whole block, for sources that are steady.
 SIGNAL_TILINGS = (8, 8, 2), (32, 8, 2), (128, 4, 4), (512, 4, 4), (2048, 4, 4), (64, BLOCK_ROWS, 1)
@@ -55,6 +56,7 @@ def tilings(rows: Rows, n: int, whitening: Whitening) -> list[Array]:
     seen = 0
     for index, cells in parts:
         kept = spread_keys(seen, len(cells)) <= HELD_COEFFICIENTS / n * 2.0**64
+        kept[kept] = np.abs(cells[kept]).max(axis=(1, 2)) > FAINTEST
         held.setdefault((index, cells.shape[2]), []).append(cells[kept])
         seen += len(cells)
     found = (np.concatenate(cells) for cells in held.values())
@@ -65,7 +67,10 @@ def _of_rows(rows: Rows, n: int, whitening: Whitening) -> Iterator[tuple[int, Ar
     """No frame crosses a join. A cell may, since any frames together are still a mixture."""
     joins, size = np.asarray(joins_of(rows), dtype=int), -(-n // -(-n // BLOCK_ROWS))
     for number, block in enumerate(blocks(rows, size)):
-        stretches = [part.T for part in cut_at(joins - number * size, [_white(block, whitening)])]
+        white = _white(block, whitening)
+        # Less the mean, digital silence would be a steady source. A shared mask leaves a mixture.
+        white[1:][(white[1:] == white[:-1]).all(axis=1)] = 0
+        stretches = [part.T for part in cut_at(joins - number * size, [white])]
         for index, (length, frames, frequencies) in enumerate(SIGNAL_TILINGS):
             spectra = [mdct(part, length) for part in stretches if part.shape[1] >= 2 * length]
             if spectra and (count := sum(each.shape[1] for each in spectra)) >= 4:

@@ -15,7 +15,6 @@ from overica_core.step_one.subspace import Subspace, span_of
 
 LEVELLING_STEPS = 8
 LEVELLING_RIDGE = 0.05  # or a source that is alone in most cells would squeeze the others together
-SILENT = 1e-7  # of the median cell's power: below it there is only rounding
 
 
 @dataclass(frozen=True)
@@ -40,22 +39,22 @@ def from_cells(
     level = _level(tilings[len(tilings) // 2])
     levelled = [_at_unit_power(cells, level, loud_share) for cells in tilings]
     moments, noises, means = zip(*(_cross_moment(cells, rng) for cells in levelled), strict=True)
-    weights = [np.linalg.norm(M) / np.sum(N**2) for M, N in zip(moments, noises, strict=True)]
+    weights = [
+        (np.linalg.norm(M) + 1e-9) / (np.sum(N**2) + 1e-9)
+        for M, N in zip(moments, noises, strict=True)
+    ]
     moment, noise, mean = (np.average(each, 0, weights) for each in (moments, noises, means))
     # Centring took the mean covariance out. It is in W too, and known best of all.
     moment += np.linalg.norm(moment, 2) * np.outer(mean, mean) / (mean @ mean)
-    merits = [
-        _purity(*each) / _unsteadiness(cells)
-        for cells, *each in zip(levelled, moments, means, strict=True)
-    ]
+    # The short cells of real sources all reach about 2. Long ones may hide far greater changes.
+    merits = np.divide([*map(_contrast, moments)], np.clip([*map(_unsteadiness, levelled)], 2, None))
     return span_of(moment, noise), levelled[np.argmax(merits)]
 
 
-def _purity(moment: Array, mean: Array) -> float:
-    """How far the cells are from white noise: ⟨C₁, C₂⟩, less the part along the identity."""
-    identity = to_vectors(np.eye(isqrt(2 * len(mean))))
-    whole = moment + np.outer(mean, mean)
-    return float(np.trace(whole) - identity @ whole @ identity / (identity @ identity))
+def _contrast(moment: Array) -> float:
+    """How much the cells differ from each other, in anything but loudness."""
+    identity = to_vectors(np.eye(isqrt(2 * len(moment))))
+    return float(np.trace(moment) - identity @ moment @ identity / (identity @ identity))
 
 
 def _unsteadiness(cells: Cells) -> float:
@@ -71,8 +70,7 @@ def _level(cells: Array) -> Array:
     """Tyler's whitening: cells of unit power average to I, so no loud moment owns the result."""
     rank = cells.shape[1]
     covariances = (cells @ cells.mT).reshape(len(cells), -1).astype(float)
-    powers = covariances[:, :: rank + 1].sum(axis=1)
-    covariances, scatter = covariances[_audible(powers)], np.eye(rank)
+    scatter = np.eye(rank)
     for _ in range(LEVELLING_STEPS):
         scatter = (1 / (covariances @ np.linalg.inv(scatter).ravel()) @ covariances).reshape(
             rank, -1
@@ -85,12 +83,8 @@ def _level(cells: Array) -> Array:
 def _at_unit_power(cells: Array, level: Array, loud_share: float) -> Cells:
     values = level.astype(np.float32) @ cells
     powers = np.einsum("cil,cil->c", values, values) / values[0].size
-    kept = _audible(powers) & (powers >= np.quantile(powers, 1 - loud_share))
+    kept = powers >= np.quantile(powers, 1 - loud_share)
     return Cells(level, values[kept] / np.sqrt(powers[kept, None, None]), powers[kept])
-
-
-def _audible(powers: Array) -> Array:
-    return np.asarray(powers > SILENT * np.median(powers))
 
 
 def _cross_moment(cells: Cells, rng: np.random.Generator) -> tuple[Array, Array, Array]:

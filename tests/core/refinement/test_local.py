@@ -130,12 +130,17 @@ def test_overlapping_patches_are_delayed_copies_and_no_mixture():
 
 
 def test_no_frame_crosses_a_join():
-    steps = np.random.default_rng(0).normal(size=(40, 2)).repeat(300, axis=0)
-    whitening, joined = whiten_sample(steps), Joined(steps, range(300, len(steps), 300))
-    apart, across = (tilings(rows, len(steps), whitening)[0] for rows in (joined, steps))
-    # A level stretch has no frequency but the first, which a quarter of these cells hold.
-    loud = [np.mean(np.abs(cells).max(axis=(1, 2)) > 1e-4) for cells in (apart, across)]
-    assert loud[0] == 0.25 < loud[1]
+    rng = np.random.default_rng(0)
+    runs = rng.normal(size=(12_000, 2)) + 1000 * rng.normal(size=(40, 2)).repeat(300, axis=0)
+    whitening, joined = whiten_sample(runs), Joined(runs, range(300, len(runs), 300))
+    apart, across = (tilings(rows, len(runs), whitening)[0] for rows in (joined, runs))
+    # A run's level shows only at the first frequency, which a quarter of these cells hold.
+    loud = [np.mean(np.abs(cells).max(axis=(1, 2)) > 0.02) for cells in (apart, across)]
+    assert 0.24 < loud[0] <= 0.25 < loud[1]
+
+
+def test_digital_silence_is_no_source():
+    assert pipeline.fit(np.vstack([np.zeros((40_000, 5)), X]), Settings()).k == 8
 
 
 def test_a_long_stream_is_never_held():
