@@ -64,7 +64,7 @@ def _owns_up(result: pipeline.Result, truth: Array) -> bool:
     """Whether the range of k holds the truth, or the closest pair is within the resolution."""
     assert result.counts and result.uncertainty is not None
     closest = np.degrees(np.arccos(coherence(truth)))
-    return result.counts[1] >= truth.shape[1] or closest <= resolution(result.uncertainty)
+    return bool(result.counts[1] >= truth.shape[1] or closest <= resolution(result.uncertainty))
 
 
 def time_ratio(p: int, k: int, sources: tuple[str, ...], seed: int) -> float:

@@ -186,7 +186,7 @@ def _local(
         if insisted:
             raise InputError(
                 "Local covariances need a few hundred neighbouring rows, in unbroken stretches of "
-                "16 or more, or a picture of 16×16 pixels. Use subspace='auto'."
+                "16 or more, or a picture of 24×24 pixels. Use subspace='auto'."
             )
         return None
     local, chosen = from_cells(

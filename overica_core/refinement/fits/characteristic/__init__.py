@@ -19,7 +19,7 @@ from overica_core.refinement.search import Effort
 from overica_core.samples.whitened import Samples
 
 STAGE = "Fitting the characteristic function"
-STEPS = 3, 6, 40  # for each effort
+STEPS = 3, 10, 40  # for each effort
 POINTS_PER_SOURCE = 40
 GOOD_MISFIT, DOUBTFUL_MISFIT = 1.2, 1.6  # past each, one more swap is tried
 # A standard error in degrees, past which a wrong optimum can fit as well as the right one.

@@ -7,14 +7,14 @@ from overica_core.common import Array, unit_columns
 from overica_core.samples.whitened import Samples
 
 # Of t, in whitened units. Nearer zero φ shows only the covariance, and further out only noise.
-RADII = (0.6, 6.0)
+RADII = (0.4, 5.0)
 # With over three sensors, a random t of large radius sees no source alone. So half of them lean
 # toward the start's directions, with this much scatter.
 LEANING_SCATTER = 0.3
 WEIGHT_ROWS = 20_000  # enough for the covariance of the statistics
 # Added to the eigenvalues of their correlation matrix, so that no combination counts for more than
 # the model's densities can follow. Far below it, a combination only repeats the others.
-WEIGHT_RIDGE = 5e-3
+WEIGHT_RIDGE = 3e-3
 
 
 class Target:

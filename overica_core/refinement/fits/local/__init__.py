@@ -107,7 +107,8 @@ class LocalFit:
 
     def answer(self, show: Show = unseen) -> Answer:
         fit = self._moved(self._settled.v, STEPS[Effort.FULL], focus=True, show=show)
-        return Answer(LOCAL, fit.directions, fit._variances(), fit._misfit(), fit._errors())
+        errors = np.where(fit._needed(), fit._errors(), np.nan)
+        return Answer(LOCAL, fit.directions, fit._variances(), fit._misfit(), errors)
 
     @cached_property
     def _settled(self) -> Powers:
@@ -158,6 +159,13 @@ class LocalFit:
         S, p = self.seen.covariances, len(self.columns)
         strongest = (atoms_of(self.columns).T @ S.reshape(p * p, -1)).max(axis=0)
         return np.asarray((1 - strongest / np.trace(S) + FLOOR) ** (-1.5 / max(p - 1, 1)))
+
+    def _needed(self) -> Array:
+        """A mask of the columns. One that the cells can do without is arbitrary, however steady."""
+        fit = self
+        while fit.parameters > len(self.columns) ** 2 and fit.worth(less := fit.shrunk(1)[0]) <= 1:
+            fit = less
+        return np.asarray(np.isin(self.columns, fit.columns).all(axis=0))
 
     def _errors(self) -> Array:
         """A refit on half of the cells is off from the whole as the whole is from the truth."""
