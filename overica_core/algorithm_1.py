@@ -107,14 +107,9 @@ def run_step_one(data: Data, settings: Settings, progress: Progress = silent) ->
     k, rows_alone, local = wanted and min(wanted, m), None, None
 
     def found(subspace: Subspace, cells: Cells | None = None) -> StepOne:
-        whitened, count = (
-            moments is None or settings.subspace != "published",
-            _count(subspace, cumulants),
-        )
-        seconds = perf_counter() - started
-        return StepOne(
-            moments, cumulants, subspace, whitened, k or count, seconds, wanted, rows, cells
-        )
+        whitened = moments is None or settings.subspace != "published"
+        count, took = k or _count(subspace, cumulants), perf_counter() - started
+        return StepOne(moments, cumulants, subspace, whitened, count, took, wanted, rows, cells)
 
     if cumulants.measured:
         rows_alone = found(from_cumulants(cumulants, with_third=settings.subspace != "cumulant"))
@@ -124,7 +119,7 @@ def run_step_one(data: Data, settings: Settings, progress: Progress = silent) ->
         return replace(found(*local), rival=rows_alone)
     # At n = ∞ every estimator gives W exactly, so the cumulant's stands for them all.
     if rows_alone and not (moments and settings.subspace in GENCOV_SUBSPACES):
-        return rows_alone
+        return replace(rows_alone, seconds=perf_counter() - started)
     if rows is None or moments is None:
         raise InputError("Generalized covariances need the samples, not only their moments.")
     k = rows_alone.k if rows_alone else k

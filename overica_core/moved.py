@@ -85,7 +85,7 @@ _NAMES: dict[str, dict[str, str]] = {}
 
 def install() -> None:
     for old, new, *names in map(str.split, MOVED.strip().splitlines()):
-        old, new = ("overica_core" * path.startswith(".") + path for path in (old, new))
+        old, new = (f"overica_core{path}" if path[0] == "." else path for path in (old, new))
         _NAMES.setdefault(old, {}).update(dict.fromkeys(names, new))
         if not names:
             _MODULES[old] = new

@@ -28,7 +28,10 @@ def run(args: Namespace) -> None:
 
     options = [f"--server.address={args.address}"]
     # Without a name to print, Streamlit would ask an outside service for its public address.
-    options += ["--browser.serverAddress=localhost"] * (args.address in ("0.0.0.0", "::"))
-    options += [f"--server.port={args.port}"] * (args.port is not None)
-    options += ["--server.headless=true"] * args.no_browser
+    if args.address in ("0.0.0.0", "::"):
+        options.append("--browser.serverAddress=localhost")
+    if args.port is not None:
+        options.append(f"--server.port={args.port}")
+    if args.no_browser:
+        options.append("--server.headless=true")
     main(["run", str(APP), *options], prog_name="streamlit")

@@ -32,7 +32,9 @@ def gallery(truth: Array, matched: Match) -> go.Figure:
     picture.update(x0=0, y0=0, hovertemplate=None, hoverinfo="skip")
     figure = go.Figure(picture)
     centres, good = lefts + (p - 1) / 2, matched.is_recovered
-    labels = ["✕ " * (not ok) + text for ok, text in zip(good, angle_labels(matched), strict=True)]
+    labels = [
+        text if ok else f"✕ {text}" for ok, text in zip(good, angle_labels(matched), strict=True)
+    ]
     font = {
         "color": theme.outcome_colours(good),
         "size": 13 if columns <= 15 else 11,

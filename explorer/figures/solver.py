@@ -18,7 +18,7 @@ def certificate(solution: ExactSolution, truth: Array) -> go.Figure:
     )
     for col, (name, values) in enumerate({"B": solution.B, "atom": atom}.items(), start=1):
         figure.add_trace(
-            theme.matrix(values, np.abs(atom).max(), name, "entry" * (col == 2)), 1, col
+            theme.matrix(values, np.abs(atom).max(), name, "entry" if col == 2 else ""), 1, col
         )
         theme.square_cells(figure, 1, col)
         theme.label(figure, "column", "row", 1, col)

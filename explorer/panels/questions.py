@@ -71,7 +71,8 @@ def ask(values: Values) -> None:
         if not done:
             return None
         answer = question.answer([row for row in rows if row["seed"] in done])
-        title.title("So far: " * (len(done) < values["seeds"]) + answer.headline, anchor=False)
+        lead = "So far: " if len(done) < values["seeds"] else ""
+        title.title(lead + answer.headline, anchor=False)
         evidence.markdown(f"{question.meaning} {answer.evidence}")
         return answer
 

@@ -81,9 +81,9 @@ def one_solve(setup: Setup, result: Result, number: int, key: str, plain: bool =
         "The solver moves a matrix B, and the guess is B's top eigenvector. B goes from I/p to "
         "rank one, and one cosine rises above the rest. At each tick G is replaced, and the gap "
         "falls again."
-        + " The dashed curves have no momentum." * plain
-        + " Matrices are in whitened coordinates." * result.step_one.whitened
-        + " This solve polishes what a hunt in the deflated subspace caught." * bool(solve.hunt)
+        + (" The dashed curves have no momentum." if plain else "")
+        + (" Matrices are in whitened coordinates." if result.step_one.whitened else "")
+        + (" This solve polishes what a hunt in the deflated W caught." if solve.hunt else "")
     )
     st.latex(
         r"\min_{B \succeq 0,\ \operatorname{tr} B = 1} f(B) = -\langle G, B\rangle + "

@@ -42,7 +42,7 @@ def safe_mu(rows: Sequence[Row]) -> Answer:
     good = values[first : last + 1]
     span = f"from {good[0]:,g} to {good[-1]:,g}" if len(good) > 1 else f"only near {good[0]:,g}"
     least = found[first : last + 1].min()
-    count = f"{least:g}{' or more' * bool(least < k)} of {k}"
+    count = f"{least:g}{' or more' if least < k else ''} of {k}"
     evidence = f"In this range {STAGES['sdp']} recovers a median {count} sources."
     if len(unsafe):
         worst = found.argmin()

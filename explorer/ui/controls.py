@@ -76,7 +76,7 @@ class Ladder(Control):
 
     def show(self, least: float = -float("inf"), **changes: Any) -> Any:
         rungs = {*self.rungs, st.session_state[self.key]} - {None}
-        options = [*sorted(rung for rung in rungs if rung >= least), *[None] * bool(self.none)]
+        options = [*sorted(rung for rung in rungs if rung >= least), *([None] if self.none else [])]
         return st.select_slider(**self._options(changes, options=options, format_func=self.shown))
 
     def shown(self, value: Any) -> str:

@@ -122,7 +122,7 @@ def axes(values: Values) -> dict[str, list[Any]]:
     }
     chosen = {axis: parse_values(axis, words[axis]) for axis in words}
     fits = prod(map(len, chosen.values())) * values["seeds"] * len(deflations(values))
-    excesses = [f"{fits:,} fits is over the limit of {MAX_FITS}"] * (fits > MAX_FITS)
+    excesses = [f"{fits:,} fits is over the limit of {MAX_FITS}"] if fits > MAX_FITS else []
     for control in (c for c in lab_controls.CONTROLS if c.key in chosen):
         for value in chosen[control.key]:
             try:

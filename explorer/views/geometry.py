@@ -109,7 +109,7 @@ with words:
         "The blue set holds every matrix B that the solver may answer with. On its edge lie the "
         "right answers: an **atom** d·dᵀ for each hidden source. The solver picks a direction G, "
         "and goes as far that way as the set allows.\n\n"
-        f"**Drag G**, and watch where it ends.{' Drag the set to turn it.' * (k == 4)}"
+        f"**Drag G**, and watch where it ends.{' Drag the set to turn it.' if k == 4 else ''}"
         f"\n\n{lesson}"
     )
     st.latex(

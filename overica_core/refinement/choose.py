@@ -64,8 +64,14 @@ class Case:
 
     def search(self, stage: str, least: int, most: int) -> Search:
         """Between these counts, unless k is given."""
-        show, tick = partial(self.show, stage), partial(self.progress, stage)
-        return Search(self.k or least, self.k or most, self.rng, show, tick)
+        return (
+            self.search_at(stage, self.k)
+            if self.k
+            else replace(self.search_at(stage, least), most=most)
+        )
+
+    def search_at(self, stage: str, k: int) -> Search:
+        return Search(k, k, self.rng, partial(self.show, stage), partial(self.progress, stage))
 
     def by_cumulants(self, start: Array) -> cumulants.CumulantFit:
         seen = self.step_one
@@ -115,8 +121,8 @@ def _few_sensors(case: Case) -> Answer | None:
     if not case.few_sensors or (case.k and case.k <= case.rank):
         return None
     start = case.start if case.step_one.k > case.rank else case.complete.directions
-    first = replace(case.search(cumulants.STAGE, 0, 0), least=start.shape[1], most=start.shape[1])
-    start = first.run([case.by_cumulants(start)]).fit.directions
+    first = case.search_at(cumulants.STAGE, start.shape[1]).run([case.by_cumulants(start)])
+    start = first.fit.directions
     starts = characteristic.CharacteristicFit.starts(case.samples, start, case.k or 2 * case.rank)
     search = case.search(characteristic.STAGE, case.rank, SOURCES_PER_SENSOR * case.rank)
     answer = search.answer(starts)
@@ -162,10 +168,14 @@ def _one_for_each_sensor(case: Case) -> Answer:
 def _by_moments(case: Case) -> Answer:
     if not case.step_one.cumulants.measured:  # too many sensors for fourth moments
         return sdp_answer(case.step_one, case.found, case.settings)
-    counted = (
-        (1, symmetric_dim(case.rank)) if case.step_one.rows is not None else (case.expected,) * 2
+    counted = case.search_at(cumulants.STAGE, case.expected)
+    fit = counted.run([case.by_cumulants(case.start)]).fit
+    # On a wrong model the search would go on adding components, at seconds each.
+    if case.k or case.step_one.rows is None or fit.loss > FAIR_MISFIT * fit.objective.noise_loss:
+        return fit.answer()
+    return case.search(cumulants.STAGE, 1, min(case.most, symmetric_dim(case.rank))).answer(
+        [replace(fit, may_add_noise=False)]
     )
-    return case.search(cumulants.STAGE, *counted).answer([case.by_cumulants(case.start)])
 
 
 def _if_overcomplete(case: Case, answer: Answer) -> Answer | None:

@@ -23,7 +23,7 @@ LEAST_CELLS = 16  # of a tiling that is used
 FAINTEST, LOUDEST = 1e-5, 1e6
 # Rows a frame, then the frames and the frequencies of a cell. The first suit sources that come and
 # go, from clicks to notes at 44.1 kHz. The last span a whole block, for sources that are steady.
-SIGNAL_TILINGS = (8, 8, 2), (32, 8, 2), (128, 4, 4), (512, 4, 4), (2048, 4, 4), (64, BLOCK_ROWS, 1)
+SIGNAL_TILINGS = (8, 8, 4), (32, 16, 2), (128, 4, 4), (512, 4, 4), (2048, 4, 4), (64, 2**16, 1)
 # The side of a square of pixels. A cell is one frequency of 4×4 neighbouring squares.
 PICTURE_TILINGS, PICTURE_CELL = (2, 4, 8), 4
 

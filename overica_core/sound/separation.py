@@ -14,7 +14,7 @@ from overica_core.common.matching import match
 from overica_core.common.symmetric import leading_directions
 from overica_core.common.threads import single_threaded
 from overica_core.errors import InputError
-from overica_core.inference.wiener import unmix_in_pieces
+from overica_core.inference.wiener import FEW_CHANNELS, unmix_in_pieces
 from overica_core.io.recordings.audio import Recording, check_sound_size
 from overica_core.limits import MAX_COMPONENTS, check_limit
 from overica_core.samples.joins import Joined
@@ -69,10 +69,12 @@ def separate(
         step_one = replace(run_step_one(rows, settings, progress), candidates=peaks)
         return pipeline.run_step_two(step_one, settings, progress)
 
-    result = fit("auto")
-    if (n_clear := result.k) < 2 and k == "auto" and not delay.matters:
+    # Every echo would count as a sound. With many channels, counting only for a note is too slow.
+    uncounted = delay.matters or (k != "auto" and p > FEW_CHANNELS)
+    result = fit((p if k == "auto" else k) if uncounted else "auto")
+    if (n_clear := result.k) < 2 and k == "auto":
         raise InputError(f"{ONE_PLACE} If these do, give their number as k (-k).")
-    if (count := max(n_clear, 2) if k == "auto" else k) != n_clear:
+    if (count := n_clear if k == "auto" else k) != n_clear:
         result = fit(count)
     check_sound_size(n, p + count)
     notes = [*mixture.notes]

@@ -47,7 +47,9 @@ def from_cells(
     # Centring took the mean covariance out. It is in W too, and known best of all.
     moment += np.linalg.norm(moment, 2) * np.outer(mean, mean) / (mean @ mean)
     # The short cells of real sources all reach about 2. Long ones may hide far greater changes.
-    merits = np.divide([*map(_contrast, moments)], np.clip([*map(_unsteadiness, levelled)], 2, None))
+    merits = np.divide(
+        [*map(_contrast, moments)], np.clip([*map(_unsteadiness, levelled)], 2, None)
+    )
     return span_of(moment, noise), levelled[np.argmax(merits)]
 
 

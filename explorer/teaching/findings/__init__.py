@@ -45,7 +45,8 @@ def describe_grid(rows: pd.DataFrame) -> str:
     most, fewer = rows["trial"].nunique(), ""
     for name in rows.columns.intersection(["p", "method"]):
         for value, count in rows.groupby(name)["trial"].nunique().items():
-            fewer += f", and {count} for {'p = ' * (name == 'p')}{value}" * (count < most)
+            if count < most:
+                fewer += f", and {count} for {'p = ' if name == 'p' else ''}{value}"
     return f"{', '.join(spans)}; trials a cell: {most}{fewer}"
 
 

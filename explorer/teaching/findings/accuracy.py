@@ -24,7 +24,8 @@ def population_verdict(rows: pd.DataFrame) -> str:
     reach, limit = _reach(rows), conjectured_limit(rows["p"].iloc[0])
     sdp, foobi = reach["SDP on cumulant"], reach["FOOBI"]
     past = ", which is past p²/4" if sdp.middle > limit else ""
-    end = f" This grid ends at k = {rows['k'].max()}." * bool(rows["k"].max() == foobi.middle)
+    last = rows["k"].max()
+    end = f" This grid ends at k = {last}." if last == foobi.middle else ""
     return (
         f"In most trials the paper's SDP alone recovers every component up to k = {sdp}{past}. "
         f"FOOBI reaches {foobi}, and the subspace power method {reach['Subspace power']}. OverICA "

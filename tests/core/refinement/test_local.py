@@ -134,9 +134,9 @@ def test_no_frame_crosses_a_join():
     runs = rng.normal(size=(12_000, 2)) + 1000 * rng.normal(size=(40, 2)).repeat(300, axis=0)
     whitening, joined = whiten_sample(runs), Joined(runs, range(300, len(runs), 300))
     apart, across = (tilings(rows, len(runs), whitening)[0] for rows in (joined, runs))
-    # A run's level shows only at the first frequency, which a quarter of these cells hold.
+    # A run's level shows only at the first frequency, which half of these cells hold.
     loud = [np.mean(np.abs(cells).max(axis=(1, 2)) > 0.02) for cells in (apart, across)]
-    assert 0.24 < loud[0] <= 0.25 < loud[1]
+    assert 0.48 < loud[0] <= 0.5 < loud[1]
 
 
 def test_digital_silence_is_no_source():

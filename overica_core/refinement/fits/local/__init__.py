@@ -60,7 +60,7 @@ class LocalFit:
 
     def descend(self, effort: Effort, show: Show = unseen) -> Self:
         # Where cells are few, steps are cheap, and the likelihood is flat.
-        more = max(500 // len(self.seen.quietness), 1)
+        more = max(1000 // len(self.seen.quietness), 1)
         return self._moved(self._settled.v, more * STEPS[effort], show=show) if effort else self
 
     def grown(self, most: int, rng: np.random.Generator, retry: bool) -> Sequence[Self]:
