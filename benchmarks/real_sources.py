@@ -1,17 +1,16 @@
 """Real sources under a planted mixing matrix, so that the truth is known."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import soundfile
 from scipy.signal import butter, resample_poly, sosfiltfilt
 
 from benchmarks.report import real_data
-from overica_core.common import Array, unit_columns
-from overica_core.planted.photographs import photographs
-from overica_core.planted.rhythms import rhythms
+from overica_core.common import Array
+from overica_core.planted import signals
 
-RATE, SECONDS, SIDE, RHYTHM_ROWS = 8000, 10, 256, 20_000
+RATE, SECONDS, SIDE = 8000, 10, signals.SIDE
 
 
 @cache
@@ -33,25 +32,10 @@ def eeg_sources() -> Array:
 
 
 def draw(kind: str, k: int, rng: np.random.Generator) -> Array:
-    """(n, k) sources of unit variance. Recordings are shifted in time, and repeat if too few."""
-    if kind == "rhythms":
-        sources = rhythms(RHYTHM_ROWS, k, rng)
-    elif kind == "photographs":
-        sources = rng.permutation([each.ravel() for each in photographs(SIDE).values()])[:k].T
-    else:
-        bank = (sounds() if kind == "sounds" else eeg_sources()).T
-        chosen = bank[rng.permutation(max(k, len(bank)))[:k] % len(bank)]
-        sources = np.array([np.roll(each, rng.integers(len(each))) for each in chosen]).T
-    return np.asarray((sources - sources.mean(axis=0)) / sources.std(axis=0))
+    """(n, k) sources of unit variance: of a kind that ships, or from recordings."""
+    if kind in ("rhythms", "photographs"):
+        return signals.draw(kind, k, rng)
+    return signals.shifted((sounds() if kind == "sounds" else eeg_sources()).T, k, rng)
 
 
-def real_mixture(
-    kind: str, p: int, k: int, seed: int, n: int | None = None, snr_db: float | None = None
-) -> tuple[Array, Array, Array]:
-    """The mixing matrix, as it comes, then the sources (n, k) and the data (n, p)."""
-    rng = np.random.default_rng([seed, p, k])
-    sources, mixing = draw(kind, k, rng)[:n], unit_columns(rng.standard_normal((p, k)))
-    X = sources @ mixing.T
-    if snr_db is not None:
-        X += X.std() * 10 ** (-snr_db / 20) * rng.standard_normal(X.shape)
-    return mixing, sources, X
+real_mixture = partial(signals.mixture, draw=draw)

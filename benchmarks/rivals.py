@@ -1,10 +1,12 @@
 """Choose the rivals' settings for each kind of source: `python -m benchmarks.rivals`.
 
-The best of each row belongs in `baselines.methods`. The seeds are none of the experiments'.
+The best of each row belongs in `baselines.methods`, or for real sources in
+`experiments.real_sources`. The seeds are none of the experiments'.
 """
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from benchmarks.report import header, row
 from overica_core.baselines.standard import dictionary_learning, fastica
 from overica_core.common import Array
 from overica_core.common.threads import single_threaded
+from overica_core.experiments import real_sources
 from overica_core.experiments.names import COMPARED_SOURCES
 from overica_core.experiments.scoring import planted_problem
 from overica_core.planted.metrics import a_error
@@ -43,10 +46,48 @@ def dictionary_penalties() -> None:
         row(sources, *errors, mean_error(longer, problems))
 
 
+def real_settings(method: str, kind: str) -> dict[str, Any]:
+    """One setting after another, each from the first of its values."""
+    spans = (1, 2, 3) if kind == "photographs" else (512, 128, 2048)
+    choices: dict[str, dict[str, Sequence[Any]]] = {
+        "SOBI": {"differences": (0, 1, 2), "lags": (20, 2, 5, 100)},
+        "FastICA": {"contrast": CONTRASTS},
+        "FastICA on coefficients": {"span": spans, "contrast": CONTRASTS},
+        "Dictionary on coefficients": {
+            "span": spans,
+            "share": (0.05, 0.01, 0.2, 0.5),
+            "penalty": (1 / 2, 1 / 4, 3 / 4, 7 / 8),
+        },
+    }
+    # The others' model holds only at k = p, and they are quick enough for more mixtures.
+    overcomplete = method == "Dictionary on coefficients"
+    p, k = real_sources.SENSORS, real_sources.SOURCES[-1 if overcomplete else 0]
+    seeds = range(500, 502 if overcomplete else 505)
+
+    @cache
+    def error(**settings: Any) -> float:
+        rows = [real_sources.score(seed, kind, p, k, method, **settings) for seed in seeds]
+        return float(np.mean([each["degrees"] for each in rows]))
+
+    best = {name: values[0] for name, values in choices[method].items()}
+    for name, values in choices[method].items():
+        best = min((best | {name: value} for value in values), key=lambda each: error(**each))
+    return best
+
+
+def real_rivals() -> None:
+    header("Rival", "Sources", "Its best settings")
+    for method in real_sources.METHODS:
+        if not method.startswith("OverICA"):
+            for kind in real_sources.KINDS:
+                row(method, kind, str(real_settings(method, kind)))
+
+
 @single_threaded()
 def main() -> None:
     fastica_contrasts()
     dictionary_penalties()
+    real_rivals()
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ EXPERIMENT_NAMES = (
     "memory",
     "coherence",
     "beside-fastica",
+    "real-sources",
 )
 # The kinds of source in each experiment that has several.
 COMPARED_SOURCES = {

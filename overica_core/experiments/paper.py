@@ -1,4 +1,4 @@
-"""The paper's experiments and three of our own, each at three sizes."""
+"""The paper's experiments and four of our own, each at three sizes."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,6 +9,7 @@ from overica_core.baselines.methods import METHODS
 from overica_core.common.symmetric import symmetric_dim
 from overica_core.experiments import exact_program
 from overica_core.experiments.names import COMPARED_SOURCES
+from overica_core.experiments.real_sources import real_sources
 from overica_core.experiments.runner import Row, Study, grid
 from overica_core.experiments.scoring import SCORES, score, score_with_memory
 from overica_core.planted.metrics import coherence
@@ -122,4 +123,5 @@ EXPERIMENTS: dict[str, Callable[[int], Study]] = {
     "memory": _memory,
     "coherence": _coherence,
     "beside-fastica": _beside_fastica,
+    "real-sources": real_sources,
 }

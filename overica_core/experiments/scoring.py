@@ -32,8 +32,8 @@ def score(
         if method != "Random":
             return dict.fromkeys(SCORES)
         truth, data = sample_mixing(p, k, np.random.default_rng(trial)), np.empty((0, p))
-        return _scores(truth, partial(tuned(method, sources), data, k, trial))
-    return _scores(*_planted(trial, p, k, n, sources, method, mixing))
+        return scores_of(truth, partial(tuned(method, sources), data, k, trial))
+    return scores_of(*_planted(trial, p, k, n, sources, method, mixing))
 
 
 def score_with_memory(
@@ -41,7 +41,7 @@ def score_with_memory(
 ) -> Row:
     """Tracing slows a method down, so its memory is measured in a second run."""
     truth, estimate = _planted(trial, p, k, n, sources, method, "normal")
-    scores = _scores(truth, estimate)
+    scores = scores_of(truth, estimate)
     return scores | {"peak_mb": peak_megabytes(estimate) if trial < traced_trials else None}
 
 
@@ -80,7 +80,7 @@ def _sample(problem: Problem) -> Array:
     return problem.sample()
 
 
-def _scores(truth: Array, estimate: Callable[[], Array]) -> Row:
+def scores_of(truth: Array, estimate: Callable[[], Array]) -> Row:
     clock, cpu = perf_counter(), process_time()
     mixing = estimate()
     times = perf_counter() - clock, process_time() - cpu

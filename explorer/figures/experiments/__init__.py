@@ -10,6 +10,7 @@ from explorer.figures.experiments.comparisons import (
     coherence,
     memory,
     population,
+    real_sources,
     runtime,
     sample_size,
 )
@@ -28,4 +29,5 @@ FIGURES: dict[str, Callable[[pd.DataFrame, str], list[go.Figure]]] = {
     "memory": memory,
     "coherence": coherence,
     "beside-fastica": beside_fastica,
+    "real-sources": real_sources,
 }

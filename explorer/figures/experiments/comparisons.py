@@ -66,11 +66,26 @@ def coherence(rows: pd.DataFrame, score: str) -> list[go.Figure]:
 
 
 def beside_fastica(rows: pd.DataFrame, score: str) -> list[go.Figure]:
+    caption = f"{MEDIANS}. The SDP on the cumulant is where OverICA's last stages start from."
+    return captioned(_by_size(rows, "degrees"), caption, 380, width=330)
+
+
+def real_sources(rows: pd.DataFrame, score: str) -> list[go.Figure]:
+    found = f"{MEDIANS}. Recovered means within 8°; SOBI and FastICA cannot pass p."
+    times = "Time on one thread. A rival's leaves out the search for its best settings."
+    return [
+        *captioned(_by_size(rows, "recovered", log=False), found, 460),
+        *captioned(_by_size(rows, "cpu_seconds"), times, 460),
+    ]
+
+
+def _by_size(rows: pd.DataFrame, score: str, log: bool = True) -> list[go.Figure]:
+    """A figure for each size, with a dot and a bar for each method on each kind of source."""
     figures = []
     for (p, k), trials in rows.groupby(["p", "k"], sort=False):
         figure = go.Figure(layout={"title_text": size_title(p, k), "scattermode": "group"})
         for method, at in _by_method(trials):
-            ends = at.groupby("sources", sort=False)["degrees"].agg(["min", "median", "max"])
+            ends = at.groupby("sources", sort=False)[score].agg(["min", "median", "max"])
             low, middle, high = ends.to_numpy().T
             figure.add_scatter(
                 x=middle,
@@ -81,15 +96,15 @@ def beside_fastica(rows: pd.DataFrame, score: str) -> list[go.Figure]:
                 marker={"color": colour_of(method), "symbol": theme.SYMBOLS[METHOD_STYLES[method]]},
                 error_x={"array": high - middle, "arrayminus": middle - low, "width": 0},
                 customdata=np.c_[low, high].tolist(),
-                hovertemplate=method + ", %{y}: %{x:.2f}° (%{customdata[0]:.2f}° to "
-                "%{customdata[1]:.2f}°)<extra></extra>",
+                hovertemplate=method + ", %{y}: %{x:.3~r} (%{customdata[0]:.3~r} to "
+                "%{customdata[1]:.3~r})<extra></extra>",
             )
-        theme.label(figure, SCORE_TITLES["degrees"], "sources")
-        figure.update_xaxes(**theme.log_axis(trials["degrees"].to_numpy()), showgrid=True)
+        theme.label(figure, SCORE_TITLES[score], "sources")
+        axis = theme.log_axis(trials[score].to_numpy()) if log else {"dtick": 1}
+        figure.update_xaxes(**axis, showgrid=True)
         figure.update_layout(scattergap=0.4, yaxis={"autorange": "reversed", "showgrid": False})
         figures.append(figure.update_traces(marker_size=8))
-    caption = f"{MEDIANS}. The SDP on the cumulant is where OverICA's last stages start from."
-    return captioned(figures, caption, 380, width=330)
+    return figures
 
 
 def _by_method(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:

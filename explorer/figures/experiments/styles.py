@@ -6,12 +6,16 @@ from explorer.figures import theme
 METHOD_STYLES = {
     "OverICA": 0,
     "SDP on cumulant": 1,
+    "OverICA on single rows": 2,
     "SDP on gencov": 2,
     "As published": 3,
     "FOOBI": 4,
     "Subspace power": 7,
     "Fourier PCA": 5,
     "Dictionary learning": 6,
+    "Dictionary on coefficients": 6,
+    "SOBI": 1,
+    "FastICA on coefficients": 4,
     "FastICA": 8,
     "Random": 8,
 }

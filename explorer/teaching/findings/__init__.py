@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from explorer.teaching.findings import accuracy, costs, exact_program
+from explorer.teaching.findings import accuracy, costs, exact_program, real_sources
 from explorer.teaching.findings.summary import Summary
 
 
@@ -21,6 +21,7 @@ class Account:
 
 METHOD_NOTES = {
     "OverICA": "this project's default: the paper's SDP for a start, then refinement",
+    "OverICA on single rows": "the same on the fourth cumulant, which ignores the rows' order",
     "SDP on cumulant": "the paper's OverICA(Q), on whitened data, with no refinement",
     "SDP on gencov": "the same on our generalized covariances, which also suit symmetric sources",
     "As published": "the paper's own generalized covariances, then the SDP",
@@ -29,6 +30,12 @@ METHOD_NOTES = {
     "Fourier PCA": "eigenvectors of two reweighted cumulants (Goyal et al., 2014)",
     "Dictionary learning": "sparse coding, with its best penalty for the kind of source",
     "FastICA": "ordinary ICA, with its best contrast; it finds at most p components",
+    "FastICA on coefficients": "the same on a signal's MDCT or on differences of pixels, which are "
+    "sparser than the rows",
+    "Dictionary on coefficients": "dictionary learning on the loudest of those coefficients, with "
+    "its best settings for the kind of source",
+    "SOBI": "diagonalizes lagged covariances (Belouchrani et al., 1997), with its best lags; it "
+    "finds at most p components",
     "Random": "a guess, to show what no recovery looks like",
 }
 
@@ -107,6 +114,15 @@ ACCOUNTS = {
         "And with two to four sensors and more sources than that? The paper asks neither.",
         accuracy.fastica_verdict,
         accuracy.fastica_summary,
+        claimant="Our question",
+    ),
+    "real-sources": Account(
+        "Real sources",
+        "The paper's rows are independent draws. Photographs, the notes of a synthetic band and "
+        "Gaussian rhythms are not. Are their directions found, and do the usual methods for such "
+        "signals do better?",
+        real_sources.verdict,
+        real_sources.summary,
         claimant="Our question",
     ),
 }

@@ -11,6 +11,7 @@ from explorer.teaching.findings import ACCOUNTS, METHOD_NOTES, describe_grid
 from explorer.teaching.findings.costs import complexity_table
 from explorer.teaching.findings.summary import Range, Summary, figure
 from overica_core.baselines.methods import METHODS
+from overica_core.experiments import real_sources
 from overica_core.experiments.names import EXPERIMENT_NAMES
 from overica_core.experiments.paper import EXPERIMENTS, experiment
 
@@ -29,7 +30,7 @@ def cliff(rank_one, gaussian):
 
 def test_every_experiment_and_method_is_known_everywhere():
     assert [*ACCOUNTS] == [*FIGURES] == [*EXPERIMENTS] == [*EXPERIMENT_NAMES]
-    assert {*METHODS} == {*METHOD_NOTES} == {*METHOD_STYLES}
+    assert {*METHODS, *real_sources.METHODS} == {*METHOD_NOTES} == {*METHOD_STYLES}
 
 
 @pytest.mark.parametrize("edges", [(1.25, 0.75), (0.75, 1.25)])
@@ -71,6 +72,21 @@ def test_a_rival_is_credited_where_it_wins_on_the_mixtures_that_it_ran():
         "by FOOBI on skewed sources at n = 5,000."
     )
     assert "for Dictionary learning" in describe_grid(rows)
+
+
+def test_on_real_sources_a_rival_is_credited_only_where_it_wins_most_mixtures():
+    rows = trials_of("real-sources", "full").assign(a_error=0.2, recovered=1, cpu_seconds=2.0)
+    rows.loc[rows["method"] == "OverICA", ["a_error", "recovered"]] = 0.1, 5
+    rows.loc[rows["method"] == "SOBI", ["recovered", "cpu_seconds"]] = 2, 0.5
+    rows.loc[rows.eval("method == 'FastICA' and trial < 2"), "a_error"] = 0.01
+    assert "No method beats" in ACCOUNTS["real-sources"].measured(rows)
+    wins = "method == 'SOBI' and sources == 'rhythms' and k == 4 and trial < 3"
+    rows.loc[rows.eval(wins), "a_error"] = 0.01
+    verdict = ACCOUNTS["real-sources"].measured(rows)
+    assert "finds 75 of 90 directions within 8°, and 15 if" in verdict
+    assert "The best rival, SOBI, finds 30." in verdict
+    assert "is beaten by SOBI on 4 rhythms (3 of 5 mixtures). " in verdict
+    assert "the quickest, SOBI, takes 0.5." in verdict
 
 
 def test_the_table_puts_the_papers_orders_beside_what_was_measured():
