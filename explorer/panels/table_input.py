@@ -6,7 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from explorer.runs.example import example_table
+from explorer.runs.example import EXAMPLES, Example
+from explorer.ui.controls import Choice
 from explorer.ui.page import remember, uploads
 from overica_core.errors import AmbiguousInput, InputError
 from overica_core.io.files import File
@@ -19,6 +20,13 @@ from overica_core.runs import in_channels, read_grids
 
 ENCODINGS = (None, "cp1252", "cp1250", "cp1251", "cp850", "mac-roman", "shift-jis", "gb18030")
 LABELS = {"axis": "Axis of the channels"}
+EXAMPLE = Choice(
+    "example",
+    "Or open an example",
+    "events",
+    "Each is read as an upload would be. The voices can be checked by ear.",
+    options={name: example.label for name, example in EXAMPLES.items()},
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +35,7 @@ class Uploaded:
     mains: list[File]  # of each run, the one that it is opened by
     saved: SavedModel | None  # a model, which takes the place of a fit
     model_name: str | None
+    example: Example | None  # that stands in, until there is an upload
 
 
 @dataclass(frozen=True)
@@ -47,7 +56,10 @@ def choose_table() -> ChosenTable:
             "with .eeg, or one sound file for each microphone. Several recordings are fitted as "
             "runs of one. Add a saved model.npz to use it in place of a fit.",
         )
-    uploaded = remember("uploaded", identity, lambda _: _sorted_out(files))
+        example = None if files else EXAMPLES[EXAMPLE.show()]
+    if example:
+        files, identity = [example.file()], example.label
+    uploaded = remember("uploaded", identity, lambda _: _sorted_out(files, example))
     names, saved = [file.name for file in uploaded.mains], uploaded.saved
     reading: dict[str, Any] = {}
     grids = _read(uploaded.groups, identity, reading)
@@ -82,16 +94,16 @@ def choose_table() -> ChosenTable:
     return ChosenTable(uploaded, tables, reading, (key, repr(chosen)))
 
 
-def _sorted_out(files: list[File]) -> Uploaded:
+def _sorted_out(files: list[File], example: Example | None) -> Uploaded:
     models = [file for file in files if is_model(file)]
     recordings = [file for file in files if file not in models]
     if len(models) > 1:
         raise InputError(f"These files hold {len(models)} saved models. Keep one.")
     if models and not recordings:
         raise InputError(f"{models[0].name} is a saved model. Add the recording to use it on.")
-    groups = recordings_in(recordings or [example_table()])
+    groups = recordings_in(recordings)
     saved, name = (load_model(models[0]), models[0].name) if models else (None, None)
-    return Uploaded(groups, [main_file(group) for group in groups], saved, name)
+    return Uploaded(groups, [main_file(group) for group in groups], saved, name, example)
 
 
 def _in_all(grids: list[Grid], transpose: bool) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from explorer.panels.table_input import ChosenTable
+from explorer.panels.table_input import EXAMPLE, ChosenTable
 from explorer.ui.controls import Choice, Control, Toggle, Whole, labelled
 from explorer.ui.lab_controls import DEFLATION, MU, SEED
 from explorer.ui.links import Values
@@ -92,7 +92,7 @@ INSPECTED = Whole("inspect", "Component", 1, low=1, high=MAX_COMPONENTS)
 REMOVED = Numbers("remove", "Left out", [])
 CONTROLS = (
     *(AUTO, COUNT, RESAMPLES, ESTIMATE, GLITCHES, MU, DEFLATION, SEED),
-    *(HIGHPASS, PART, INSPECTED, REMOVED),
+    *(HIGHPASS, PART, INSPECTED, REMOVED, EXAMPLE),
 )
 
 

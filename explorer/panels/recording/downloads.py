@@ -54,7 +54,7 @@ def show(fit: Fit, values: Values, stability: Array | None) -> None:
     if uploaded.saved:
         del downloads["Model"]
     if recording.is_example:
-        downloads["Example table"] = run.name, uploaded.mains[0].read
+        downloads["Example file"] = run.name, uploaded.mains[0].read
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Download", width="content")
         for label, (name, content) in downloads.items():

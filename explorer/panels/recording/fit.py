@@ -1,4 +1,4 @@
-"""Fit the chosen runs. An upload's results stay in its session, and the example's are shared."""
+"""Fit the chosen runs. An upload's results stay in its session, and the examples' are shared."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -10,7 +10,6 @@ import streamlit as st
 from explorer.panels.recording import controls
 from explorer.panels.table_input import ChosenTable
 from explorer.runs.caches import shared
-from explorer.runs.example import example_table
 from explorer.runs.recording import Survey, survey
 from explorer.ui.links import Values
 from explorer.ui.page import remember
@@ -39,7 +38,7 @@ class Recording:
 
     @property
     def is_example(self) -> bool:
-        return self.chosen.uploaded.mains[0] is example_table()
+        return self.chosen.uploaded.example is not None
 
     @property
     def key(self) -> Hashable:

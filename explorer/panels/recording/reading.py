@@ -14,8 +14,8 @@ MOST_LISTED = 200  # columns, or bad stretches, of one run
 def summary(recording: Recording) -> str:
     runs, model = recording.runs, recording.chosen.uploaded.model_name
     origin = f"{len(runs)} runs" if len(runs) > 1 else runs[0].name
-    if recording.is_example:
-        origin = "An example, until you upload your own"
+    if example := recording.chosen.uploaded.example:
+        origin = f"{example.about}, until you upload your own"
     elif model:
         origin += f", through the saved {model}"
     n, p = sum(int(run.table.good_rows.sum()) for run in runs), len(runs[0].table.names)

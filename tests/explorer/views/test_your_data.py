@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from explorer.exports.recording import table_script
-from explorer.panels.recording import trust
+from explorer.panels.recording import by_ear, trust
 from explorer.runs.example import example_table
+from explorer.runs.party import voices
 from overica_core import OverICA
 from overica_core.planted.problem import Problem
 from tests import recordings
@@ -20,6 +21,28 @@ def test_your_data_opens_on_an_example(open_page):
     assert "Left out as time or index: time" in texts(app)
     app.multiselect[0].set_value(["north"]).run()
     assert "two columns" in app.error[0].value
+
+
+def test_the_example_of_voices_can_be_checked_by_ear(open_page, monkeypatch):
+    played = []
+    monkeypatch.setattr(by_ear, "wav_bytes", lambda sound, *_: played.append(sound) or b"")
+    app = open_page("your_data", example="voices", resamples=0, inspect=2, remove=2)
+    assert app.title[0].value == "5 components in 3 channels"
+    assert "synthetic speech" in texts(app)
+    component, rest = (np.corrcoef(sound, voices(5).samples.T)[0, 1:] for sound in played[-2:])
+    speaker = np.abs(component).argmax()
+    assert abs(component[speaker]) > 0.95
+    assert abs(rest[speaker]) < 0.1 < np.abs(rest).max()
+
+
+def test_another_example_is_another_recording(open_page):
+    pytest.importorskip("mne")
+    app = open_page("your_data", auto="no", count=4, resamples=0, remove=1)
+    assert not app.get("audio")
+    app.selectbox("example").set_value("eeg").run()
+    assert app.title[0].value.endswith("in 19 channels")
+    assert app.session_state["remove"] == []
+    assert b"blinks?" in app.get("bidi_component")[0].proto.bytes
 
 
 def test_your_data_asks_where_a_file_is_ambiguous_and_keeps_names_as_text(open_page):
