@@ -9,7 +9,7 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from explorer.runs.caches import shared
-from explorer.runs.planted import Run, turn
+from explorer.runs.planted import turn
 from explorer.stored.speech import SPEAKERS, speech
 from overica_core import InputError
 from overica_core.algorithm_1 import StepOne, run_step_one
@@ -19,7 +19,7 @@ from overica_core.inference.sources import estimate_sources
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import Recording, check_sound_size, read_header, read_sound
 from overica_core.limits import check_limit
-from overica_core.pipeline import Result, run_step_two
+from overica_core.pipeline import Result
 from overica_core.planted.metrics import si_sdr
 from overica_core.settings import Settings
 from overica_core.sound.instruments import RATE, play
@@ -114,13 +114,6 @@ def mix(sounds: Recording, room: Room) -> Mixed:
 def observe(mixed: Mixed, settings: Settings, progress: Progress) -> StepOne:
     with turn(progress):
         return run_step_one(mixed.mixture.samples, settings, progress)
-
-
-def fit(step_one: StepOne, settings: Settings, progress: Progress) -> Run:
-    later: list[tuple[str, Array]] = []
-    with turn(progress):
-        result = run_step_two(step_one, settings, progress, lambda *seen: later.append(seen))
-    return Run(result, later)
 
 
 def found_sounds(mixed: Mixed, result: Result, progress: Progress) -> Heard:

@@ -65,11 +65,15 @@ def step_one(setup: Setup, progress: Progress = silent) -> StepOne:
 
 @shared(300, key=lambda setup, progress=silent: setup)  # a class of thirty on the letters
 def run(setup: Setup, progress: Progress = silent) -> Run:
-    observed = step_one(setup, progress)
+    return watched(step_one(setup, progress), setup.settings, progress)
+
+
+def watched(observed: StepOne, settings: Settings, progress: Progress) -> Run:
+    """Step II and refinement, with the iterates that a film needs."""
     later: list[tuple[str, Array]] = []
     with turn(progress):
         result = pipeline.run_step_two(
-            observed, setup.settings, progress, watch=lambda *seen: later.append(seen)
+            observed, settings, progress, watch=lambda *seen: later.append(seen)
         )
     return Run(result, later)
 

@@ -22,7 +22,7 @@ from explorer.panels.party import controls, stage
 from explorer.panels.party.controls import Guests
 from explorer.panels.party.listening import SIZES, Listening, Sounds, play_again, top_row
 from explorer.runs import party as runs
-from explorer.runs.planted import Run
+from explorer.runs.planted import Run, watched
 from explorer.stored.speech import CREDIT
 from explorer.ui.links import Values
 from explorer.ui.page import plain, progress_bar, remember
@@ -66,7 +66,7 @@ class Party:
             f"{first.subspace} W", first, lambda at: runs.observe(mixed, first, at)
         )
         return self.kept(
-            f"{first.subspace} fit", settings, lambda at: runs.fit(step_one, settings, at)
+            f"{first.subspace} fit", settings, lambda at: watched(step_one, settings, at)
         )
 
     def sounds(self, settings: Settings) -> Heard:

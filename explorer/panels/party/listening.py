@@ -35,6 +35,14 @@ class Sounds:
     extras: dict[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Click:
+    run: Hashable
+    wall: str = MICROPHONES
+    number: int = 0  # of the tile, counted through the wall's rows
+    count: int = 0  # of the clicks so far
+
+
 def top_row() -> tuple[DeltaGenerator, DeltaGenerator]:
     """The room for the microphones, and for the player beside them."""
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -50,13 +58,11 @@ class Listening:
     """The player stands in `slot`. It starts on the mixture, and returns there with a new `run`."""
 
     def __init__(self, mixture: Recording, run: Hashable, slot: DeltaGenerator) -> None:
-        self.mixture, self.run, self.slot = mixture, run, slot
+        self.mixture, self.slot = mixture, slot
         self.excerpt = Excerpt.loudest(mixture.samples, mixture.rate)
         self.playing: tuple[str, Array] | None = None
-        clicked = st.session_state.get(CLICKED)
-        self.wall, self.number, self.clicks = (
-            clicked[1:] if clicked and clicked[0] == run else (MICROPHONES, 0, 0)
-        )
+        clicked: Click = st.session_state.get(CLICKED, Click(run))
+        self.click = clicked if clicked.run == run else Click(run)
 
     def microphones(self) -> None:
         samples = self.mixture.samples
@@ -78,7 +84,8 @@ class Listening:
             for row, first in zip(rows, firsts, strict=False)
         ]
         sounds = [pair for row in rows for pair in zip(row.titles, row.samples.T, strict=True)]
-        selected = self.number if wall == self.wall and self.number < len(sounds) else -1
+        number = self.click.number
+        selected = number if wall == self.click.wall and number < len(sounds) else -1
         rows_of_tiles(drawn, wall, sizes, selected=selected, picked=lambda i: self.pick(wall, i))
         if selected >= 0:
             title, sound = sounds[selected]
@@ -88,16 +95,16 @@ class Listening:
 
     def pick(self, wall: str, number: Any) -> None:
         if type(number) is int and number >= 0:
-            st.session_state[CLICKED] = self.run, wall, number, self.clicks + 1
+            st.session_state[CLICKED] = Click(self.click.run, wall, number, self.click.count + 1)
             play_again()
 
     def _play(self, title: str, sound: Array) -> None:
-        rate = self.mixture.rate
-        due = st.session_state.pop(DUE, False) and self.clicks > 0
+        rate, clicks = self.mixture.rate, self.click.count
+        due = st.session_state.pop(DUE, False) and clicks > 0
         with self.slot:
-            st.markdown(f"**{plain(title)}**" if self.clicks else "**Click any tile to hear it.**")
+            st.markdown(f"**{plain(title)}**" if clicks else "**Click any tile to hear it.**")
             # A player starts by itself only once. Each click makes a new one, by a later end.
-            end = len(sound) // rate + 1 + self.clicks
+            end = len(sound) // rate + 1 + clicks
             st.audio(wav_bytes(sound, rate), autoplay=due, end_time=end)
 
     def close_up(self) -> None:

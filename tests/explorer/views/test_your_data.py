@@ -37,7 +37,7 @@ def test_the_example_of_voices_can_be_checked_by_ear(open_page, monkeypatch):
 
 def test_another_example_is_another_recording(open_page):
     pytest.importorskip("mne")
-    app = open_page("your_data", auto="no", count=4, resamples=0, remove=1)
+    app = open_page("your_data", resamples=0, remove=1)
     assert not app.get("audio")
     app.selectbox("example").set_value("eeg").run()
     assert app.title[0].value.endswith("in 19 channels")
