@@ -126,11 +126,8 @@ def _few_sensors(case: Case) -> Answer | None:
     starts = characteristic.CharacteristicFit.starts(case.samples, start, case.k or 2 * case.rank)
     search = case.search(characteristic.STAGE, case.rank, SOURCES_PER_SENSOR * case.rank)
     answer = search.answer(starts)
-    if (
-        not case.k
-        and answer.k > 2 * case.rank
-        and (answer.misfit or 0) > characteristic.GOOD_MISFIT
-    ):
+    tolerated = characteristic.GOOD_MISFIT if answer.k > 2 * case.rank else FAIR_MISFIT
+    if not case.k and (answer.misfit or 0) > tolerated:
         answer = replace(answer, counts=(case.rank, answer.k))  # a wrong model takes ever more
     return _if_overcomplete(case, answer)
 
@@ -138,7 +135,8 @@ def _few_sensors(case: Case) -> Answer | None:
 def _many_sensors(case: Case) -> Answer | None:
     if case.expected <= case.rank or case.few_sensors:
         return None
-    return _if_overcomplete(case, _by_moments(case))
+    answer = _by_moments(case)
+    return _if_overcomplete(case, answer) if case.k or (answer.misfit or 0) < FAIR_MISFIT else None
 
 
 def _noisy_sensors(case: Case) -> Answer | None:
@@ -184,8 +182,8 @@ def _if_overcomplete(case: Case, answer: Answer) -> Answer | None:
     Gaussian sources leave part of the covariance unexplained, and do the others no harm. One
     huge, spiky source does so too, by claiming many components. The likelihood isolates that.
     """
-    if answer.k <= case.rank or (not case.k and (answer.misfit or 0) > FAIR_MISFIT):
-        return None  # a wrong model takes any number of components
+    if answer.k <= case.rank:
+        return None
     if answer.cover > FAIR_COVER or not case.settings.model_noise:
         return answer
     spiky = case.complete.optimum.information.max() > SPIKY_INFORMATION
