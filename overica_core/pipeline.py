@@ -22,7 +22,8 @@ from overica_core.refinement.sdp import sdp_answer
 from overica_core.settings import Settings, check_atoms
 from overica_core.step_two.deflation import Deflation
 
-SURE_ENOUGH = 2.0  # degrees: a local fit that is less sure must beat the fit of single rows
+SURE_ENOUGH = 3.0  # degrees: of local covariances and single rows, a fit this sure needs no rival
+MANY_SENSORS = 12
 
 
 @dataclass(frozen=True)
@@ -102,14 +103,18 @@ def run_step_two(
     watch: Callable[[str, Array], None] | None = None,
 ) -> Result:
     """Find the atoms, then refine them. `watch` sees each later stage's name and iterates."""
-    result = _from_step_one(step_one, settings, progress, watch)
-    if step_one.rival is None or _doubt(result) < SURE_ENOUGH:
-        return result
-    rival = _from_step_one(step_one.rival, settings, progress, None)
-    best, other = sorted((result, rival), key=_doubt)
-    return replace(
-        best, refine_seconds=best.refine_seconds + other.sdp_seconds + other.refine_seconds
-    )
+    if step_one.rival is None:
+        return _from_step_one(step_one, settings, progress, watch)
+    # With many sensors and no more sources, single rows are far quicker, and often enough.
+    rank, results = step_one.cumulants.whitening.rank, []
+    rows_first = rank >= max(step_one.rival.k, MANY_SENSORS)
+    for each in (step_one.rival, step_one) if rows_first else (step_one, step_one.rival):
+        results.append(_from_step_one(each, settings, progress, watch if each.cells else None))
+        if _doubt(results[-1]) < SURE_ENOUGH:
+            break
+    best = min(results, key=_doubt)
+    spent = sum(each.sdp_seconds + each.refine_seconds for each in results)
+    return replace(best, refine_seconds=spent - best.sdp_seconds)
 
 
 def _doubt(result: Result) -> float:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from explorer.panels.first_picture import charts_may_load
 from explorer.panels.recording import components, controls, downloads, reading, trust, tuning
 from explorer.panels.recording.fit import Recording, fit
 from explorer.panels.table_input import choose_table
@@ -29,8 +30,9 @@ if part == "table":  # it needs no fit, so it can show why one failed
 
 
 def meanwhile() -> None:
-    with waiting.container():
-        components.as_recorded(table)
+    if charts_may_load():  # the first example is fitted sooner than a browser loads Plotly
+        with waiting.container():
+            components.as_recorded(table)
 
 
 fitted = fit(recording, values, meanwhile)

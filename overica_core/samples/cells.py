@@ -19,8 +19,8 @@ from overica_core.samples.whitening import Whitening
 BLOCK_ROWS = 2**16
 HELD_COEFFICIENTS = 2**18  # of each channel in each tiling, spread evenly over the data
 LEAST_CELLS = 16  # of a tiling that is used
-# Standard deviations. Below the first a cell is rounding, and past the second float32 overflows.
-FAINTEST, LOUDEST = 1e-5, 1e6
+# Standard deviations. Below the first a cell is a file's rounding, and the second fits float32.
+FAINTEST, LOUDEST = 2e-3, 1e6
 # Rows a frame, then the frames and the frequencies of a cell. The first suit sources that come and
 # go, from clicks to notes at 44.1 kHz. The last span a whole block, for sources that are steady.
 SIGNAL_TILINGS = (8, 8, 4), (32, 16, 2), (128, 4, 4), (512, 4, 4), (2048, 4, 4), (64, 2**16, 1)

@@ -10,6 +10,7 @@ import streamlit as st
 from explorer.canvas import mount
 from explorer.figures import recording as figures
 from explorer.figures.signals import envelope
+from explorer.panels.first_picture import is_painted
 from explorer.panels.recording import by_ear, downloads
 from explorer.panels.recording.controls import INSPECTED, REMOVED
 from explorer.panels.recording.fit import Fit
@@ -33,6 +34,8 @@ OUTSIDE = -128  # of the scalp, in a map that travels as bytes
 def show(fit: Fit, values: Values, stability: Array | None) -> None:
     _gallery(fit, values, stability)
     by_ear.show(fit, values["inspect"], values["remove"])
+    if not is_painted():
+        st.stop()
     left, right = st.columns(2, gap="medium")
     first = _window(fit, fit.survey.peaks[values["inspect"] - 1])
     with left:
