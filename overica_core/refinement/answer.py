@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from overica_core.common import Array
-from overica_core.common.symmetric import atom_vectors, to_vectors
+from overica_core.common.symmetric import atom_vectors, symmetric_dim, to_vectors
 from overica_core.samples.whitening import Whitening
 
 SDP = "the SDP"
@@ -77,9 +77,16 @@ def displacement(before: Array, after: Array) -> Array:
     return np.asarray(after * np.where(np.sum(before * after, axis=0) < 0, -1, 1) - before)
 
 
-def source_variances(directions: Array, noise: Array | None = None) -> Array:
-    """The variances with which these directions best reproduce the covariance, I."""
+def source_variances(
+    directions: Array, noise: Array | None = None, proportions: Array | None = None
+) -> Array:
+    """The variances with which these directions best reproduce the covariance, I.
+
+    It fixes fewer than m of them. Of more it fixes the sum, and an estimator has `proportions`.
+    """
     covariance = np.eye(len(directions)) - (0 if noise is None else noise)
+    if proportions is not None and len(proportions) >= symmetric_dim(len(directions)):
+        return np.asarray(proportions * max(np.trace(covariance), COLLAPSED) / proportions.sum())
     # The triangle of a QR factorization poses the same problem in k rows, not p(p+1)/2.
     basis, triangle = np.linalg.qr(atom_vectors(directions).T)
     variances = nnls(triangle, to_vectors(covariance) @ basis, maxiter=30 * len(triangle.T))[0]

@@ -94,10 +94,11 @@ def _local(case: Case) -> Answer | None:
     cells, whitening, seen = case.step_one.cells, case.samples.whitening, case.step_one.candidates
     if not cells:
         return None
-    least = 0 if seen is None else seen.shape[1]
-    directions = whitening.forward @ seen[:, : case.k] if seen is not None and least else case.start
+    directions = (
+        case.start if seen is None or not seen.size else whitening.forward @ seen[:, : case.k]
+    )
     start = local.LocalFit.start(cells, whitening, directions)
-    search = case.search(local.STAGE, max(least, 1), case.most)
+    search = case.search(local.STAGE, 1, case.most)
     # Sources that were not asked for are still there, and must be fitted to be left out.
     answer = replace(search, most=max(search.most, case.rank)).answer([start])
     return answer.strongest(case.k, whitening) if case.k else answer

@@ -69,13 +69,17 @@ def separate(
         step_one = replace(run_step_one(rows, settings, progress), candidates=peaks)
         return pipeline.run_step_two(step_one, settings, progress)
 
-    # Every echo would count as a sound. With many channels, counting only for a note is too slow.
-    uncounted = delay.matters or (k != "auto" and p > FEW_CHANNELS)
-    result = fit((p if k == "auto" else k) if uncounted else "auto")
-    if (n_clear := result.k) < 2 and k == "auto":
+    counted = None
+    if peaks is not None and peaks.shape[1] > 1:
+        n_clear = peaks.shape[1]
+    elif delay.matters or (k != "auto" and p > FEW_CHANNELS):
+        # Every echo would count as a sound. With many channels, counting for a note is too slow.
+        n_clear = p if k == "auto" else k
+    else:
+        n_clear = (counted := fit("auto")).k
+    if (count := n_clear if k == "auto" else k) < 2 and k == "auto":
         raise InputError(f"{ONE_PLACE} If these do, give their number as k (-k).")
-    if (count := n_clear if k == "auto" else k) != n_clear:
-        result = fit(count)
+    result = counted if counted and count == n_clear else fit(count)
     check_sound_size(n, p + count)
     notes = [*mixture.notes]
     if delay.matters:

@@ -131,11 +131,11 @@ def test_overlapping_patches_are_delayed_copies_and_no_mixture():
 
 def test_no_frame_crosses_a_join():
     rng = np.random.default_rng(0)
-    runs = rng.normal(size=(12_000, 2)) + 1000 * rng.normal(size=(40, 2)).repeat(300, axis=0)
+    runs = rng.normal(size=(12_000, 2)) + 200 * rng.normal(size=(40, 2)).repeat(300, axis=0)
     whitening, joined = whiten_sample(runs), Joined(runs, range(300, len(runs), 300))
     apart, across = (tilings(rows, len(runs), whitening)[0] for rows in (joined, runs))
     # A run's level shows only at the first frequency, which half of these cells hold.
-    loud = [np.mean(np.abs(cells).max(axis=(1, 2)) > 0.02) for cells in (apart, across)]
+    loud = [np.mean(np.abs(cells).max(axis=(1, 2)) > 0.05) for cells in (apart, across)]
     assert 0.48 < loud[0] <= 0.5 < loud[1]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from overica_core.common import Array, Show, cosine_matrix, unseen
 from overica_core.common.chance import significance
-from overica_core.refinement.answer import CHARACTERISTIC, Answer
+from overica_core.refinement.answer import CHARACTERISTIC, Answer, source_variances
 from overica_core.refinement.fits.characteristic import additions
 from overica_core.refinement.fits.characteristic.mixture import FLAT, PEAKED, Mixture
 from overica_core.refinement.fits.characteristic.target import Target
@@ -24,7 +24,7 @@ POINTS_PER_SOURCE = 40
 GOOD_MISFIT, DOUBTFUL_MISFIT = 1.2, 1.6  # past each, one more swap is tried
 # A standard error in degrees, past which a wrong optimum can fit as well as the right one.
 LOOSE_DIRECTION = 3.0
-GAUSSIAN_KURTOSIS = 0.5  # a source with less may be sensor noise
+GAUSSIAN_KURTOSES = -0.5, 1.0  # a source between them may be sensor noise
 DENSITY_PARAMETERS = 3  # in effect: the ridge holds the others
 TIE_RIDGE = 300.0  # holds the densities' parameters within about 0.06 of each other
 
@@ -42,7 +42,9 @@ class CharacteristicFit(Mixture):
             samples.n_rows // 10, POINTS_PER_SOURCE, POINTS_PER_SOURCE * max(expected, 4)
         )
         target, columns = Target(samples, directions, count), directions.T * np.sqrt(p / k)
-        along = directions.T.astype(np.float32) @ samples.held
+        along = (
+            directions.T.astype(np.float32) @ samples.held[:, :: samples.held.shape[1] // 2**16 + 1]
+        )
         peaked = np.mean(np.square(np.square(along)), axis=1) > 3
         patterns = np.unique([peaked, peaked | True, peaked & False], axis=0)
         quiet = directions[:, :0], np.empty(0)
@@ -91,18 +93,15 @@ class CharacteristicFit(Mixture):
             if fit.misfit > DOUBTFUL_MISFIT:
                 fit = fit.enriched().descend(Effort.FULL, show)
         lengths, (variances, kurtoses) = np.linalg.norm(fit.columns, axis=0), fit.source_moments
-        # φ hardly feels a far tail, so the data's own variance sets the sum.
-        variances *= lengths**2 * max(
-            (self.p - fit.noise @ fit.noise) / (variances @ lengths**2), 1
-        )
+        noise = (fit.sensors * fit.noise**2) @ fit.sensors.T
         return Answer(
             CHARACTERISTIC,
             fit.directions,
-            variances,
+            source_variances(fit.directions, noise, variances * lengths**2),
             fit.misfit,
             fit.errors / lengths * np.sqrt(max(fit.misfit, 1)),  # the densities' own error
             kurtoses,
-            noise=(fit.sensors * fit.noise**2) @ fit.sensors.T,
+            noise=noise,
         )
 
     def enriched(self) -> Self:
@@ -114,7 +113,7 @@ class CharacteristicFit(Mixture):
 
     def _with_noise(self) -> Sequence[Self]:
         """Sources that are nearly Gaussian may have posed as the noise, and make way for it."""
-        kept = np.abs(self.source_moments[1]) > GAUSSIAN_KURTOSIS
+        kept = np.digitize(self.source_moments[1], GAUSSIAN_KURTOSES) != 1
         if self.all_sensors is None or (kept.all() and self.misfit < GOOD_MISFIT):
             return []
         kept |= kept.sum() < self.p

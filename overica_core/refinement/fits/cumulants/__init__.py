@@ -109,7 +109,8 @@ class CumulantFit:
             return worth
         # A few wild rows can make a component. Then the other groups of rows do not bear it out.
         lean = np.mean((self._overlaps(self.moments) - simpler._overlaps(self.moments)) ** 2)
-        return min(worth, significance(gain, 1, lean / gain))
+        # A true heavy-tailed source varies between groups too, so a large gain may make up for it.
+        return min(worth, float(np.sqrt(worth * significance(gain, p - 1 or 1, lean / gain))))
 
     def answer(self, show: Show = unseen) -> Answer:
         """Each draw of the errors refits the model's own cumulants with sampling noise added."""

@@ -181,12 +181,9 @@ class LocalFit:
         return np.asarray(np.array(draws) * (1.3 + 0.7 * np.median(degrees)))
 
     def _variances(self) -> Array:
-        """Whitened. The covariance fixes fewer than m; of more, the cells give the proportions."""
-        if self.columns.shape[1] < symmetric_dim(len(self.columns)):
-            return source_variances(self.directions)
         lengths = np.sum(np.linalg.solve(self.seen.cells.level, self.columns) ** 2, axis=0)
-        variances = self._settled.v @ (1 / self.seen.quietness) * lengths
-        return np.asarray(variances * len(self.columns) / variances.sum())
+        in_cells = self._settled.v @ (1 / self.seen.quietness) * lengths
+        return source_variances(self.directions, proportions=in_cells)
 
     def _misfit(self) -> float:
         """How far the cells lie from their models, over how far their halves lie apart."""
