@@ -131,6 +131,7 @@ def find_directions(
     step_one: StepOne, settings: Settings, rng: np.random.Generator, progress: Progress = silent
 ) -> tuple[Deflation, Array]:
     """Step II: the atoms in W, and their unit directions (rank, k) in whitened coordinates."""
+    settings = replace(settings, subspace="local") if step_one.cells else settings
     deflation = find_atoms(step_one.subspace.basis(step_one.k), settings, rng, progress)
     return deflation, step_one.to_white(deflation.directions)
 

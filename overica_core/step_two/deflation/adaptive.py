@@ -47,7 +47,7 @@ def complete(
         progress("Deflating", len(atoms) / k)
         wanted = min(at_once, k - len(atoms))
         found = [atom.solve for atom in atoms]
-        strict = retries > 0 and bool(found) and proves_exact(misfits_of(basis, found))
+        strict = retries > 0 and bool(found) and proves_exact(misfits_of(basis, found), settings)
         new = _adapt(basis, found, max(wanted, MIN_STARTS) if strict else wanted, settings, rng)
         if strict:
             new = [solve for solve in new if misfits_of(basis, [solve])[0] < EXACT_MISFIT]

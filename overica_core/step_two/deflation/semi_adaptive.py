@@ -20,7 +20,7 @@ def semi_adaptive(
 ) -> Deflation:
     k, clusters = len(basis), cluster_starts(basis, settings, rng, progress)
     misfits, leaders = clusters.misfits, clusters.leaders
-    worst = EXACT_MISFIT if proves_exact(misfits) else GOOD_MISFIT * np.median(misfits)
+    worst = EXACT_MISFIT if proves_exact(misfits, settings) else GOOD_MISFIT * np.median(misfits)
     trusted = clusters.atoms(leaders[misfits[leaders] <= worst][:k])
     # After clustering few are missing, and one batch of starts can look for them all.
     atoms = complete(basis, trusted, k, settings, rng, progress)

@@ -90,9 +90,9 @@ def resolution(misfits: Array) -> float:
     return float(np.clip(SCATTER * np.median(misfits), *RESOLUTION_RANGE))
 
 
-def proves_exact(misfits: Array) -> bool:
-    """Whether some atom lies in W better than in any that was measured, which reach 1e-6."""
-    return bool(misfits.min() < EXACT_MISFIT / 100)
+def proves_exact(misfits: Array, settings: Settings) -> bool:
+    """One atom that lies in W exactly shows it, unless W is local: that fixes atoms unequally."""
+    return settings.subspace != "local" and bool(misfits.min() < EXACT_MISFIT)
 
 
 def misfits_of(basis: Array, solves: list[Solve]) -> Array:
