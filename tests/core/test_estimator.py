@@ -37,7 +37,10 @@ def test_columns_are_unit_with_fixed_sign_and_order(clean):
     assert matched_cosines(PROBLEM.mixing, clean).min() > 0.99
     np.testing.assert_allclose(np.linalg.norm(clean, axis=0), 1)
     np.testing.assert_array_equal(clean.max(axis=0), np.abs(clean).max(axis=0))
-    np.testing.assert_allclose(OverICA(9, random_state=5).fit(X).mixing_, clean, atol=5e-3)
+    # Two of X's sources tie in strength to four digits, and no order is due between those.
+    graded = PROBLEM.draw(40_000)[0] * np.geomspace(1, 2, 9) @ PROBLEM.mixing.T
+    one, other = (OverICA(9, random_state=seed).fit(graded).mixing_ for seed in (0, 5))
+    np.testing.assert_allclose(one, other, atol=5e-3)
 
 
 def test_the_same_seed_gives_the_same_result_and_the_input_is_unchanged(clean):
