@@ -30,7 +30,8 @@ FILTER_SECONDS = 0.064  # speech is sparsest in windows of about this length
 # MP3 and its like drop a channel, or the difference of two, at quiet points. That looks like a
 # sound in the centre or at one side, so only this share of the cells, the loudest, is used.
 LOUD_IF_LOSSY = 0.2
-METHOD = "OverICA's fit to the local covariances of the spectra"
+BY_PEAKS = "the moments and pitches at which one sound is heard alone"
+BY_OVERICA = "OverICA's fit to the local covariances of the spectra"
 ONE_PLACE = (
     "The sounds all sit in one place, as in a mono recording. Separation needs sounds that reach "
     "the channels in different proportions."
@@ -44,7 +45,7 @@ class Separation:
     sources: Array  # (n, k), each as loud as it is in the mixture; in stereo from left to right
     mixing: Array  # (p, k), unit columns
     notes: list[str]  # warnings
-    method: str = METHOD  # what the directions were found from
+    method: str = BY_PEAKS  # what the directions were found from
     delayed: bool = False  # if so the model does not hold, and the sources are still mixed
     votes: Array | None = field(default=None, repr=False)  # (count, p) directions of lone sounds
 
@@ -87,14 +88,16 @@ def separate(
     elif count != n_clear:
         notes.append(_count_note(count, n_clear))
 
-    directions = result.mixing.copy()
+    directions, method = result.mixing.copy(), BY_OVERICA
     if peaks is not None and (kept := peaks[:, :count]).size:  # a peak is the more exact
         directions[:, match(kept, directions).order] = kept
+        some = f"{BY_OVERICA}, and {kept.shape[1]} of them from {BY_PEAKS}"
+        method = BY_PEAKS if kept.shape[1] == count else some
     mixing = positive_peaks(unit_columns(channels.levels[:, None] * directions))
     mixing = mixing[:, np.argsort(pans(mixing))] if p == 2 else mixing
     sources = sounds_along(mixture, mixing, seed, progress)
     return Separation(
-        sources, mixing, notes, METHOD, delay.matters, purest_directions(result) * channels.levels
+        sources, mixing, notes, method, delay.matters, purest_directions(result) * channels.levels
     )
 
 

@@ -73,6 +73,7 @@ def test_more_microphones(p, k):
     found = separate(Recording(sounds @ mixing.T, 8000), k)
     assert matched_cosines(mixing, found.mixing).min() > 0.995
     assert match_sounds(sounds, found.sources).decibels.mean() > 12
+    assert "OverICA" in found.method
 
 
 @pytest.mark.parametrize("kind", ["opposite delays", "one channel late", "echo", "room"])

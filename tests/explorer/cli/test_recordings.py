@@ -79,7 +79,7 @@ def test_microphones_in_two_files_give_sounds_as_loud_as_they_were(capsys):
     assert main("separate left.flac right.aiff -o parts".split()) == 0
     said = capsys.readouterr()
     assert "source_2.wav: centre" in said.out
-    assert "local covariances" in said.err
+    assert "heard alone" in said.err
     gains = [soundfile.read(f"parts/source_{i}.wav")[0].std() for i in (1, 2, 3)] / sounds.std(0)
     np.testing.assert_allclose(gains, gains[0], rtol=0.05)
 
