@@ -146,8 +146,10 @@ class Search:
         return Found(fit, spare=spare)
 
     def _larger(self, fit: F, most: int, tries: int) -> Iterator[F]:
+        """After two failures they settle in full, which shows better what can be dropped."""
         for attempt in range(tries):
-            yield race(fit.grown(most, self.rng, retry=attempt > 0), Effort.ROUGH)
+            effort = Effort.ROUGH if attempt < 2 else Effort.FULL
+            yield race(fit.grown(most, self.rng, retry=attempt > 0), effort)
 
     def _resized(self, fit: F, k: int) -> F:
         while lacking := k - _count(fit):
