@@ -12,6 +12,7 @@ import numpy as np
 from scipy import fft
 
 from overica_core.common import Array
+from overica_core.samples.hum import without_hum
 from overica_core.samples.joins import cut_at, joins_of
 from overica_core.samples.rows import Rows, blocks, spread_keys
 from overica_core.samples.whitening import Whitening
@@ -24,6 +25,7 @@ FAINTEST, LOUDEST = 2e-3, 1e6
 # Rows a frame, then the frames and the frequencies of a cell. The first suit sources that come and
 # go, from clicks to notes at 44.1 kHz. The last span a whole block, for sources that are steady.
 SIGNAL_TILINGS = (8, 8, 4), (32, 16, 2), (128, 4, 4), (512, 4, 4), (2048, 4, 4), (64, 2**16, 1)
+BRIEF_ROWS = 512
 # The side of a square of pixels. A cell is one frequency of 4×4 neighbouring squares.
 PICTURE_TILINGS, PICTURE_CELL = (2, 4, 8), 4
 
@@ -70,8 +72,11 @@ def _of_rows(rows: Rows, n: int, whitening: Whitening) -> Iterator[tuple[int, Ar
         white = _white(block, whitening)
         # Less the mean, digital silence would be a steady source. A shared mask leaves a mixture.
         white[1:][(white[1:] == white[:-1]).all(axis=1)] = 0
-        stretches = [part.T for part in cut_at(joins - number * size, [white])]
+        whole = [part.T for part in cut_at(joins - number * size, [white])]
+        quiet = without_hum(whole)
         for index, (length, frames, frequencies) in enumerate(SIGNAL_TILINGS):
+            # Hum would own brief cells. Long ones keep it: it may be rhythms of nearly one pitch.
+            stretches = quiet if length * frames <= BRIEF_ROWS else whole
             spectra = [mdct(part, length) for part in stretches if part.shape[1] >= 2 * length]
             if spectra and (count := sum(each.shape[1] for each in spectra)) >= 4:
                 yield (

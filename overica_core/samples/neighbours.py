@@ -6,6 +6,7 @@ import numpy as np
 
 from overica_core.common import Array
 from overica_core.common.chance import significance
+from overica_core.samples.hum import without_hum
 from overica_core.samples.joins import cut_at, joins_of
 from overica_core.samples.rows import Rows, blocks
 from overica_core.samples.whitening import Whitening
@@ -21,11 +22,14 @@ MOST_LOPSIDED = 0.08
 def neighbours_tell(rows: Rows, n: int, whitening: Whitening) -> bool:
     """Whether near rows point alike, and the data looks the same backward in time."""
     excerpts = _excerpts(rows, n, whitening)
-    return len(excerpts) > 1 and _alike(excerpts) and not _lopsided(excerpts)
+    if len(excerpts) < 2 or not _alike(_unit_rows(excerpts)):
+        return False
+    tapered = [z * np.hanning(z.shape[1]) for z in excerpts]  # or the filter rings at their ends
+    return not _lopsided(_unit_rows(without_hum(tapered)))
 
 
 def _excerpts(rows: Rows, n: int, whitening: Whitening) -> list[Array]:
-    """Unbroken stretches from the data, each row of unit length so that none rules."""
+    """Unbroken stretches from the data, whitened, as (rank, rows)."""
     n = min(n, FIRST_ROWS)
     size = int(np.clip(n // EXCERPTS, 4 * LAGS[-1], EXCERPT_ROWS))
     stretches = (
@@ -34,8 +38,12 @@ def _excerpts(rows: Rows, n: int, whitening: Whitening) -> list[Array]:
         if len(part) > 2 * LAGS[-1]
     )
     stride = max(n // (size * EXCERPTS), 1)
-    white = (whitening.apply(part) for i, part in enumerate(stretches) if i % stride == 0)
-    return [z / (np.sqrt(np.einsum("ij,ij->i", z, z))[:, None] + 1e-100) for z in white]
+    return [whitening.apply(part).T for i, part in enumerate(stretches) if i % stride == 0]
+
+
+def _unit_rows(excerpts: list[Array]) -> list[Array]:
+    """As (rows, rank), each row of unit length so that none rules."""
+    return [(z / (np.sqrt(np.einsum("ij,ij->j", z, z)) + 1e-100)).T for z in excerpts]
 
 
 def _alike(excerpts: list[Array]) -> bool:

@@ -18,6 +18,7 @@ from overica_core.planted.problem import Problem
 from overica_core.planted.rhythms import rhythms
 from overica_core.refinement.fits.local.powers import FLOOR, Powers, atoms_of
 from overica_core.samples.cells import Pixels, mdct, tilings
+from overica_core.samples.hum import without_hum
 from overica_core.samples.joins import Joined
 from overica_core.samples.neighbours import neighbours_tell
 from overica_core.samples.whitening import whiten_sample
@@ -137,6 +138,21 @@ def test_no_frame_crosses_a_join():
     # A run's level shows only at the first frequency, which half of these cells hold.
     loud = [np.mean(np.abs(cells).max(axis=(1, 2)) > 0.05) for cells in (apart, across)]
     assert 0.48 < loud[0] <= 0.5 < loud[1]
+
+
+@pytest.mark.parametrize("drift", [0, 0.02])
+def test_hum_that_the_sources_share_is_cut_out(drift):
+    rng, rows = np.random.default_rng(0), np.arange(len(X))[:, None]
+    phases = rng.uniform(0, 7, 8) + np.cumsum(drift * rng.normal(size=SOURCES.shape), axis=0)
+    humming = (SOURCES + np.sin(0.8 * rows + phases)) @ MIXING.T
+    assert match(MIXING, pipeline.fit(humming, Settings(8)).mixing).degrees.max() < 1.5
+
+
+def test_a_tone_that_is_a_source_of_its_own_is_no_hum():
+    tones = np.sin(np.outer([0.3, 0.9, 1.4, 2.2], np.arange(10_000)))
+    noise = 0.1 * np.random.default_rng(0).normal(size=(3, 10_000))
+    signals = Problem(3, 4).mixing @ tones + noise
+    np.testing.assert_array_equal(without_hum([signals])[0], signals)
 
 
 def test_digital_silence_is_no_source():
