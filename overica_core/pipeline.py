@@ -112,7 +112,7 @@ def run_step_two(
         results.append(_from_step_one(each, settings, progress, watch if each.cells else None))
         if _doubt(results[-1]) < SURE_ENOUGH:
             break
-    best = min(results, key=_doubt)
+    best = min(results, key=lambda each: _doubt(each) / _footing(each))
     spent = sum(each.sdp_seconds + each.refine_seconds for each in results)
     return replace(best, refine_seconds=spent - best.sdp_seconds)
 
@@ -122,6 +122,16 @@ def _doubt(result: Result) -> float:
     if result.uncertainty is None or result.misfit is None:
         return UNKNOWN
     return float(np.median(result.uncertainty) * np.sqrt(max(result.misfit, 1)))
+
+
+def _footing(result: Result) -> float:
+    """The share of W that is signal, as an amplitude.
+
+    With more sources than sensors, a start from noise ends in a wrong optimum, which no cone shows.
+    """
+    seen = result.step_one
+    signal = 1 - seen.subspace.blur(seen.k) / seen.k if result.k > result.rank else 1
+    return float(np.sqrt(max(signal, 0.01)))
 
 
 def _from_step_one(
