@@ -28,6 +28,7 @@ STAGE = "Fitting local covariances"
 STEPS = 0, 5, 12  # for each effort
 POWER_STEPS = 6
 STEP_SHARE, MOMENTUM = 0.6, 0.85  # each column's step ignores the others'
+IDLE = 0.1  # the worth below which a source is plainly not needed
 CANDIDATES = 128  # cells whose own main direction is tried for a new source
 
 
@@ -88,8 +89,9 @@ class LocalFit:
             atoms_of(*pair).T @ at.precision for pair in ((D, D), (D, nearest), (nearest, nearest))
         )
         needed = np.mean((at.v * (own - shared**2 / other)) ** 2, axis=1)
-        rivals = (replace(self, columns=np.delete(D, j, 1)) for j in np.argsort(needed)[:3])
-        smaller = min(rivals, key=self.worth)
+        rivals = [replace(self, columns=np.delete(D, j, 1)) for j in np.argsort(needed)[:3]]
+        idle = (each for each in rivals if self.worth(each) < IDLE)  # spares settling the others
+        smaller = next(idle, None) or min(rivals, key=self.worth)
         return smaller.shrunk(most - 1) if most > 1 else [smaller]
 
     def forms(self) -> Sequence[Callable[[Self], Sequence[Self]]]:
