@@ -137,6 +137,8 @@ def _split(head: str, delimiter: str) -> list[Line]:
 
 def _score(head: str, delimiter: str) -> float:
     """The share of characters that are in numbers, once the lines are cut into several cells."""
+    if delimiter == " ":
+        head = re.sub(r"(?m)^.*\t.*$", _with_text_kept_whole, head)
     lines = _split(head, delimiter)
     rows = [row[:SAMPLE_CELLS] for _, row in lines[len(lines) // 2 :]]  # past any titles
     cells = [(len(row) > 1, cell.strip()) for row in rows for cell in row]
@@ -145,6 +147,16 @@ def _score(head: str, delimiter: str) -> float:
     if delimiter == " " and share < 0.9:  # spaces also cut numbers out of dates and remarks
         share /= 4
     return ceil(10 * share)  # coarse, so that the likelier delimiter wins a near tie
+
+
+def _with_text_kept_whole(line: re.Match[str]) -> str:
+    """Between tabs, "trial 12" is one cell of text, and holds no number."""
+    return "\t".join(
+        cell
+        if all(is_number(word) or is_missing(word) for word in cell.split()[:SAMPLE_CELLS])
+        else cell.replace(" ", "_")
+        for cell in line[0].split("\t", SAMPLE_CELLS)
+    )
 
 
 def _is_marked(cells: list[str]) -> bool:

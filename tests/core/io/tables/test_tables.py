@@ -214,3 +214,10 @@ def test_sizes_are_refused_before_reading(tmp_path, monkeypatch):
 def test_a_name_stays_text_in_a_csv():
     lines = mixing_csv(-np.eye(3), ["=1+1", "@a,b", "Cz"]).decode().splitlines()
     assert [line.split(",-")[0] for line in lines[1:]] == ["'=1+1", '"\'@a,b"', "Cz"]
+
+
+def test_a_number_in_a_label_between_tabs_is_no_column():
+    rows = table_text("\t", header=False, number="{:.8f}").splitlines()
+    table = read("".join(f"t {number}\t{row}\n" for number, row in enumerate(rows)), "table.txt")
+    np.testing.assert_allclose(table.values, VALUES)
+    assert table.names == ["column 2", "column 3", "column 4"]
