@@ -10,7 +10,6 @@ import numpy as np
 from overica_core import pipeline
 from overica_core.algorithm_1 import run_step_one
 from overica_core.common import Array, Progress, positive_peaks, silent, unit_columns
-from overica_core.common.matching import match
 from overica_core.common.symmetric import leading_directions
 from overica_core.common.threads import single_threaded
 from overica_core.errors import InputError
@@ -45,7 +44,7 @@ class Separation:
     sources: Array  # (n, k), each as loud as it is in the mixture; in stereo from left to right
     mixing: Array  # (p, k), unit columns
     notes: list[str]  # warnings
-    method: str = BY_PEAKS  # what the directions were found from
+    method: str = BY_OVERICA  # what the directions were found from
     delayed: bool = False  # if so the model does not hold, and the sources are still mixed
     votes: Array | None = field(default=None, repr=False)  # (count, p) directions of lone sounds
 
@@ -88,12 +87,8 @@ def separate(
     elif count != n_clear:
         notes.append(_count_note(count, n_clear))
 
-    directions, method = result.mixing.copy(), BY_OVERICA
-    if peaks is not None and (kept := peaks[:, :count]).size:  # a peak is the more exact
-        directions[:, match(kept, directions).order] = kept
-        some = f"{BY_OVERICA}, and {kept.shape[1]} of them from {BY_PEAKS}"
-        method = BY_PEAKS if kept.shape[1] == count else some
-    mixing = positive_peaks(unit_columns(channels.levels[:, None] * directions))
+    method = BY_OVERICA if peaks is None else f"{BY_OVERICA}, started from {BY_PEAKS}"
+    mixing = positive_peaks(unit_columns(channels.levels[:, None] * result.mixing))
     mixing = mixing[:, np.argsort(pans(mixing))] if p == 2 else mixing
     sources = sounds_along(mixture, mixing, seed, progress)
     return Separation(

@@ -160,7 +160,7 @@ class LocalFit:
         """Weights for cells in which one source is alone. With few sensors, only they are exact."""
         S, p = self.seen.covariances, len(self.columns)
         strongest = (atoms_of(self.columns).T @ S.reshape(p * p, -1)).max(axis=0)
-        return np.asarray((1 - strongest / np.trace(S) + FLOOR) ** (-1.5 / max(p - 1, 1)))
+        return np.asarray((1 - strongest / np.trace(S) + FLOOR / 10) ** (-2 / max(p - 1, 1)))
 
     def _needed(self) -> Array:
         """A mask of the columns. One that the cells can do without is arbitrary, however steady."""
