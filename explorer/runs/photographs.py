@@ -13,7 +13,7 @@ from explorer.figures.scenes.film import Film
 from explorer.figures.scenes.photographs import Glance, levels, shrunk, signed
 from explorer.figures.scenes.reel import reel
 from explorer.runs.planted import Run, turn
-from overica_core import algorithm_1, pipeline
+from overica_core import algorithm_1
 from overica_core.algorithm_1 import StepOne
 from overica_core.common import Array, Progress, silent
 from overica_core.common.matching import match
@@ -68,15 +68,7 @@ class Study(_Stages):
         if "run" in self.done:  # its Step I may be gone
             return cast(Run, self.done["run"])
         step_one = self.mixture.step_one(self.settings, progress)
-
-        def work() -> Run:
-            later: list[tuple[str, Array]] = []
-            result = pipeline.run_step_two(
-                step_one, self.settings, progress, lambda *seen: later.append(seen)
-            )
-            return Run(result, later)
-
-        return self.once("run", work, progress)
+        return self.once("run", lambda: Run.of(step_one, self.settings, progress), progress)
 
     def found(self, progress: Progress = silent) -> Unmixed:
         result, blends = self.run(progress).result, self.mixture.blends

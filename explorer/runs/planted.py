@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 from math import ceil
 from threading import BoundedSemaphore, Condition
+from typing import Self
 
 import numpy as np
 from cachetools import LRUCache, cached
@@ -40,6 +41,13 @@ class Run:
     result: Result
     later: list[tuple[str, Array]]  # the name and iterates of each stage after the SDP
 
+    @classmethod
+    def of(cls, observed: StepOne, settings: Settings, progress: Progress) -> Self:
+        """Step II and refinement, with the iterates that a film needs."""
+        later: list[tuple[str, Array]] = []
+        result = pipeline.run_step_two(observed, settings, progress, lambda *at: later.append(at))
+        return cls(result, later)
+
 
 @contextmanager
 def turn(progress: Progress, turns: BoundedSemaphore = _turns) -> Iterator[None]:
@@ -69,13 +77,8 @@ def run(setup: Setup, progress: Progress = silent) -> Run:
 
 
 def watched(observed: StepOne, settings: Settings, progress: Progress) -> Run:
-    """Step II and refinement, with the iterates that a film needs."""
-    later: list[tuple[str, Array]] = []
     with turn(progress):
-        result = pipeline.run_step_two(
-            observed, settings, progress, watch=lambda *seen: later.append(seen)
-        )
-    return Run(result, later)
+        return Run.of(observed, settings, progress)
 
 
 def solve(setup: Setup, progress: Progress = silent) -> Result:
