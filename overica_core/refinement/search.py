@@ -44,8 +44,8 @@ class Fit(Protocol):
     def descend(self, effort: Effort, show: Show = unseen) -> Self:
         """Toward the nearest optimum."""
 
-    def grown(self, most: int, rng: np.random.Generator, retry: bool) -> Sequence[Self]:
-        """Rivals with up to `most` more sources. On a `retry`, the obvious ones have failed."""
+    def grown(self, most: int, rng: np.random.Generator) -> Sequence[Self]:
+        """Rivals with up to `most` more sources."""
 
     def shrunk(self, most: int) -> Sequence[Self]:
         """Rivals with up to `most` fewer."""
@@ -149,11 +149,11 @@ class Search:
         """After two failures they settle in full, which shows better what can be dropped."""
         for attempt in range(tries):
             effort = Effort.ROUGH if attempt < 2 else Effort.FULL
-            yield race(fit.grown(most, self.rng, retry=attempt > 0), effort)
+            yield race(fit.grown(most, self.rng), effort)
 
     def _resized(self, fit: F, k: int) -> F:
         while lacking := k - _count(fit):
-            rivals = fit.grown(lacking, self.rng, False) if lacking > 0 else fit.shrunk(-lacking)
+            rivals = fit.grown(lacking, self.rng) if lacking > 0 else fit.shrunk(-lacking)
             fit = race(rivals, Effort.FULL)
         return fit
 

@@ -37,7 +37,7 @@ class Subset:
     def descend(self, effort, show=None):
         return self
 
-    def grown(self, most, rng, retry):
+    def grown(self, most, rng):
         return [replace(self, kept=self.kept | {i}) for i in {*range(len(self.values))} - self.kept]
 
     def shrunk(self, most):

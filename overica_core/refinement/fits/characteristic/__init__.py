@@ -21,9 +21,7 @@ from overica_core.samples.whitened import Samples
 STAGE = "Fitting the characteristic function"
 STEPS = 3, 10, 40  # for each effort
 POINTS_PER_SOURCE = 40
-GOOD_MISFIT, DOUBTFUL_MISFIT = 1.2, 1.6  # past each, one more swap is tried
-# A standard error in degrees, past which a wrong optimum can fit as well as the right one.
-LOOSE_DIRECTION = 3.0
+GOOD_MISFIT, DOUBTFUL_MISFIT = 1.2, 1.6  # past the first a swap is tried, then finer densities
 GAUSSIAN_KURTOSES = -0.5, 1.0  # a source between them may be sensor noise
 DENSITY_PARAMETERS = 3  # in effect: the ridge holds the others
 TIE_RIDGE = 300.0  # holds the densities' parameters within about 0.06 of each other
@@ -60,15 +58,13 @@ class CharacteristicFit(Mixture):
 
     @property
     def patience(self) -> int:
-        if self.misfit > DOUBTFUL_MISFIT and not self.tie:
-            return 2
-        return int(self.misfit > GOOD_MISFIT or self._loosest > LOOSE_DIRECTION)
+        return int(self.misfit > GOOD_MISFIT)
 
     def descend(self, effort: Effort, show: Show = unseen) -> Self:
         return self.improved(STEPS[effort], show)
 
-    def grown(self, most: int, rng: np.random.Generator, retry: bool) -> Sequence[Self]:
-        return additions.every_split(self, rng) if retry else additions.most_wanted(self, rng)
+    def grown(self, most: int, rng: np.random.Generator) -> Sequence[Self]:
+        return [*additions.added(self, rng), additions.split(self, rng)]
 
     def shrunk(self, most: int) -> Sequence[Self]:
         kept = ~np.eye(self.k, dtype=bool)
@@ -123,8 +119,6 @@ class CharacteristicFit(Mixture):
 
     def _tied(self) -> Sequence[Self]:
         """One density for all. Then none pays for its own, and no two can pose as a richer one."""
-        if self._loosest < LOOSE_DIRECTION / 3:  # there is nothing to gain
-            return []
         columns = self.directions.T * np.sqrt(self.p / self.k)
         return [
             replace(self, sources=np.c_[columns, anchors], anchors=anchors, tie=TIE_RIDGE)
@@ -132,19 +126,10 @@ class CharacteristicFit(Mixture):
         ]
 
     @property
-    def _turns(self) -> Array:
-        """(draws, p, k): how sampling noise would move the unit directions."""
-        errors, directions = self.errors / np.linalg.norm(self.columns, axis=0), self.directions
-        return np.asarray(errors - directions * np.sum(errors * directions, axis=1, keepdims=True))
-
-    @property
-    def _loosest(self) -> float:
-        return float(np.degrees(np.sqrt(np.sum(self._turns**2, axis=1).mean(axis=0).max())))
-
-    @property
     def _distinct(self) -> bool:
         """Whether the two nearest directions lie further apart than their errors explain."""
-        U, turns = self.directions, self._turns
+        U, errors = self.directions, self.errors / np.linalg.norm(self.columns, axis=0)
+        turns = errors - U * np.sum(errors * U, axis=1, keepdims=True)
         i, j = np.divmod(np.triu(cosine_matrix(U, U), 1).argmax(), self.k)
         sign = np.sign(U[:, i] @ U[:, j])
         gap, moves = U[:, i] - sign * U[:, j], turns[:, :, i] - sign * turns[:, :, j]

@@ -11,32 +11,15 @@ from overica_core.refinement.fits.characteristic.mixture import FLAT, PEAKED, Mi
 M = TypeVar("M", bound=Mixture)
 
 CANDIDATES_PER_SENSOR = 40  # directions tried for a new source
-WEAK_WIDTHS = (0.2, 0.5, 1.2)  # deviations of the weak sources that the score test tries
-WEAK_RIDGE = 1e3  # in the test, a source must be plausible in size as well as useful
 SPLIT_OFFSET = 0.3  # the halves of a split source start about 17° to either side
 
 
-def most_wanted(fit: M, rng: np.random.Generator) -> list[M]:
-    """Where the residual asks for it most."""
-    return [*_added(fit, rng), _split(fit, rng)]
-
-
-def every_split(fit: M, rng: np.random.Generator) -> list[M]:
-    """Each source as halves of unlike densities. No score test foresees those."""
-    across, unlike = _across(fit.directions, rng), np.array([PEAKED, FLAT])
-    return [
-        _halved(fit, i, sign * across[:, i], unlike, unlike)
-        for i in range(fit.k)
-        for sign in (1, -1)
-    ]
-
-
-def _added(fit: M, rng: np.random.Generator) -> list[M]:
+def added(fit: M, rng: np.random.Generator) -> list[M]:
     candidates = unit_columns(rng.standard_normal((fit.p, CANDIDATES_PER_SENSOR * fit.p)))
     u = (fit.target.points @ candidates).T.astype(np.float32)
     # To first order, a weak source multiplies φ by 1 + a function of u: a bell, or an odd wave.
-    shapes = [1 - np.exp(-((u * width) ** 2)) for width in WEAK_WIDTHS]
-    best = candidates[:, _best_scoring(fit, [*shapes, 1j * u * u * u * _envelope(u)])]
+    shapes = [1 - _envelope(u) ** 2, 1j * u * u * u * _envelope(u)]
+    best = candidates[:, _best_scoring(fit, shapes)]
     room = fit.sources * np.r_[np.full(fit.p, 0.92), np.ones(len(PEAKED))]  # for half a new column
     shared = [(fit.sources[:, fit.p :].mean(axis=0), fit.anchors[0])]
     return [
@@ -49,33 +32,21 @@ def _added(fit: M, rng: np.random.Generator) -> list[M]:
     ]
 
 
-def _split(fit: M, rng: np.random.Generator) -> M:
+def split(fit: M, rng: np.random.Generator) -> M:
     """Two close sources can pose as one. Parting them along v adds cumulants in u and (vᵀt)²."""
     owners = np.repeat(np.arange(fit.k), (fit.p - 1) ** 2)
     along = fit.directions[:, owners]
-    across = _across(along, rng)
+    random = rng.standard_normal(along.shape)
+    across = unit_columns(random - along * np.sum(along * random, axis=0))
     u, w = ((fit.target.points @ each).T for each in (along, across))
     damped = w * w * _envelope(u)
     best = _best_scoring(fit, [damped, 1j * u * damped, u * u * damped])
-    twice = owners[[best, best]]
-    return _halved(fit, twice[0], across[:, best], fit.sources[twice, fit.p :], fit.anchors[twice])
-
-
-def _halved(fit: M, source: int, across: Array, densities: Array, anchors: Array) -> M:
-    column = fit.columns[:, source]
-    aside = SPLIT_OFFSET * np.linalg.norm(column) * across
-    halves = np.array([column + aside, column - aside]) / np.sqrt(2)
-    return replace(
-        fit,
-        sources=np.vstack([np.delete(fit.sources, source, 0), np.c_[halves, densities]]),
-        anchors=np.vstack([np.delete(fit.anchors, source, 0), anchors]),
-    )
-
-
-def _across(directions: Array, rng: np.random.Generator) -> Array:
-    """A random unit vector at right angles to each column."""
-    random = rng.standard_normal(directions.shape)
-    return unit_columns(random - directions * np.sum(directions * random, axis=0))
+    column = fit.columns[:, owners[best]]
+    aside = SPLIT_OFFSET * np.linalg.norm(column) * across[:, best]
+    order = np.r_[np.delete(np.arange(fit.k), owners[best]), owners[[best, best]]]
+    sources = fit.sources[order]
+    sources[-2:, : fit.p] = np.array([column + aside, column - aside]) / np.sqrt(2)
+    return replace(fit, sources=sources, anchors=fit.anchors[order])
 
 
 def _envelope(u: Array) -> Array:
@@ -89,5 +60,5 @@ def _best_scoring(fit: Mixture, shapes: list[Array]) -> int:
     flat = effects.reshape(-1, effects.shape[-1])
     new = (flat - fit.absorbed(flat) @ fit.jacobian).reshape(effects.shape)
     scores = (new @ fit.residual)[:, :, None]
-    gram = new @ new.mT + WEAK_RIDGE * np.eye(len(shapes))
+    gram = new @ new.mT + 1e-6 * np.eye(len(shapes))
     return int(np.argmax(scores.mT @ np.linalg.solve(gram, scores)))

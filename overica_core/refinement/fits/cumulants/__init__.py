@@ -74,7 +74,7 @@ class CumulantFit:
     def descend(self, effort: Effort, show: Show = unseen) -> Self:
         return self._along(descend(self.objective, self.directions, STEPS[effort], show)[0])
 
-    def grown(self, most: int, rng: np.random.Generator, retry: bool) -> Sequence[Self]:
+    def grown(self, most: int, rng: np.random.Generator) -> Sequence[Self]:
         """The residual's best terms, and partners for what look like two sources merged."""
         U, each = self.directions, -(-most // 2)
         new = [self.objective.best_terms(U, each, rng), self.objective.best_splits(U, each)]

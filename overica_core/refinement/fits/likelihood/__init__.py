@@ -55,7 +55,7 @@ class LikelihoodFit:
     def descend(self, effort: Effort, show: Show = unseen) -> Self:
         return self  # the optimum is that of all sources, whichever are kept
 
-    def grown(self, most: int, rng: np.random.Generator, retry: bool) -> Sequence[Self]:
+    def grown(self, most: int, rng: np.random.Generator) -> Sequence[Self]:
         return [replace(self, parameters=self.parameters + most)]
 
     def shrunk(self, most: int) -> Sequence[Self]:

@@ -64,7 +64,7 @@ class LocalFit:
         more = max(1000 // len(self.seen.quietness), 1)
         return self._moved(self._settled.v, more * STEPS[effort], show=show) if effort else self
 
-    def grown(self, most: int, rng: np.random.Generator, retry: bool) -> Sequence[Self]:
+    def grown(self, most: int, rng: np.random.Generator) -> Sequence[Self]:
         """The main directions of cells that are explained badly, as far as they would help all."""
         at, S = self._settled, self.seen.covariances
         excess = np.einsum("ic,ic->c", at.weighted, S.reshape(at.weighted.shape))
