@@ -74,20 +74,20 @@ class CharacteristicFit(Mixture):
         return [type(self)._with_noise, type(self)._tied]
 
     def worth(self, simpler: Self) -> float:
-        if self.k > simpler.k and not self._distinct:  # one source, with a richer density
-            return 0.0
         # In a recording, the noise can lean toward what a new source absorbs. The draws show that.
         change = simpler.residual - self.residual
         lean = np.mean((self.target.draws @ change) ** 2) / (change @ change + 1e-30)
         freedom = max(self.parameters - simpler.parameters, 1)
-        return significance(simpler.loss - self.loss, freedom, max(self.misfit, lean, 1))
+        worth = significance(simpler.loss - self.loss, freedom, max(self.misfit, lean, 1))
+        # Twins are one source with a richer density. They do not count, but may lead to a swap.
+        return worth if self.k <= simpler.k or self._distinct else min(worth, 0.5)
 
     def answer(self, show: Show = unseen) -> Answer:
         fit = self
         if not self.tie:  # the first densities have done their work, and should not bias the last
             fit = replace(self, anchors=self.sources[:, self.p :]).descend(Effort.FULL, show)
-            if fit.misfit > DOUBTFUL_MISFIT:
-                fit = fit.enriched().descend(Effort.FULL, show)
+        if fit.misfit > DOUBTFUL_MISFIT:
+            fit = fit.enriched().descend(Effort.FULL, show)
         lengths, (variances, kurtoses) = np.linalg.norm(fit.columns, axis=0), fit.source_moments
         noise = (fit.sensors * fit.noise**2) @ fit.sensors.T
         return Answer(
