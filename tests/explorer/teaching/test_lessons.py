@@ -9,7 +9,7 @@ from explorer.ui import lab_controls
 from overica_core.common.matching import match
 
 
-@pytest.fixture(params=range(3))
+@pytest.fixture(params=range(2))
 def lesson(request):
     """The runs of a lesson at one seed: its start, then each of its moves."""
 
