@@ -58,7 +58,8 @@ class CharacteristicFit(Mixture):
 
     @property
     def patience(self) -> int:
-        return int(self.misfit > GOOD_MISFIT)
+        """A tied fit inherits directions that other densities chose, so it always gets a swap."""
+        return int(self.misfit > GOOD_MISFIT or self.tie > 0)
 
     def descend(self, effort: Effort, show: Show = unseen) -> Self:
         return self.improved(STEPS[effort], show)

@@ -8,6 +8,9 @@ from overica_core.samples.whitened import Samples
 
 # Of t, in whitened units. Nearer zero φ shows only the covariance, and further out only noise.
 RADII = (0.4, 5.0)
+# With over three sensors, a random t of large radius sees no source alone. So half of them lean
+# toward the start's directions, with this much scatter.
+LEANING_SCATTER = 0.3
 WEIGHT_ROWS = 20_000  # enough for the covariance of the statistics
 # Added to the eigenvalues of their correlation matrix, so that no combination counts for more than
 # the model's densities can follow. Far below it, a combination only repeats the others.
@@ -74,4 +77,7 @@ def _points(start: Array, held: Array, count: int) -> Array:
     ]
     rng, (left, _, right) = np.random.default_rng(0), np.linalg.svd(start, full_matrices=False)
     points = left @ right @ rng.standard_normal((start.shape[1], count))
+    if len(start) > 3:
+        points[:, ::2] *= LEANING_SCATTER
+        points[:, ::2] += start[:, np.arange(0, count, 2) // 2 % start.shape[1]]
     return np.asarray((unit_columns(points) * np.geomspace(*RADII, count)).T)
