@@ -1,4 +1,4 @@
-"""The Sandbox's mixture of two sensors, and what each method make of it."""
+"""The Sandbox's mixture of two sensors, and what each method makes of it."""
 
 from dataclasses import dataclass
 from functools import cached_property
