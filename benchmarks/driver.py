@@ -24,6 +24,7 @@ CHROMIUM = os.environ.get("OVERICA_CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
 CONFIG = Path(__file__).parents[1] / "explorer" / ".streamlit" / "config.toml"
+FLAGS = ["--disable-background-networking", "--enable-unsafe-swiftshader"]
 PATIENCE_MS = 120_000
 
 
@@ -64,9 +65,8 @@ def serve(app: Path | None = None) -> Iterator[Server]:
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
-    flags = ["--disable-background-networking", "--enable-unsafe-swiftshader"]
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
 
 
 def visit(page: Page, url: str) -> Page:

@@ -50,9 +50,9 @@ def test_the_cloud_follows_the_mouse_with_no_round_trip_and_is_refitted_on_relea
     expect(visit(page.url).get_by_label("Arrow 2")).to_have_attribute("aria-valuenow", "135")
 
 
-def test_a_finger_drags_on_a_phone_and_the_page_stays_put(server, browser):
+def test_a_finger_drags_on_a_phone_and_the_page_stays_put(server, profile):
     phone = {"viewport": {"width": 390, "height": 700}, "has_touch": True, "is_mobile": True}
-    with browser.new_context(**phone, color_scheme="dark") as context:
+    with profile.browser.new_context(**phone, color_scheme="dark") as context:
         page = driver.visit(context.new_page(), server.url + LINK)
         start, goal = second_arrow_and_goal(page)
         stage, screen = page.locator(".stage").bounding_box(), context.new_cdp_session(page)

@@ -9,6 +9,7 @@ pytestmark = pytest.mark.wheel
     "link",
     [
         "",
+        "photographs",
         "start",
         "sandbox",
         "lessons",
