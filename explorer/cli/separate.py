@@ -104,7 +104,7 @@ def _pictures(args: Namespace, inputs: list[Path]) -> None:
     _warn_of_stale(args.output, len(outputs), ".png")
     print(f"Wrote {len(outputs)} pictures from {len(blends)} blends to {args.output}")
     for output, cone in zip(outputs, found.uncertainty, strict=True):
-        print(f"  {output.name}: its weights are sure to {cone:.1f}°")
+        print(f"  {output.name}: its weights are sure to {max(cone, 0.1):.1f}°")
 
 
 def _outputs(folder: Path, k: int, suffix: str) -> list[Path]:

@@ -44,7 +44,7 @@ def measure_patches(
             return sample_photographs()
         return grey_images(files, limit, variable=variable, notes=notes)
 
-    remedy = "Use fewer or smaller images, or `overica images`, which has no limit."
+    remedy = "Use fewer or smaller images, or the command overica images, which has no limit."
     check_limit(count_patches(images(), size), MAX_PATCHES, "The number of patches", remedy)
     rows = patch_rows(images, size)
     moments = measure(rows, drop_glitches=False, progress=progress)

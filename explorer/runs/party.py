@@ -129,7 +129,7 @@ def found_sounds(mixed: Mixed, result: Result, progress: Progress) -> Heard:
 
 def _check_headers(files: Sequence[File], channels: int = MAX_CHANNELS) -> None:
     headers = [read_header(file) for file in files]
-    remedy = "Use less, or `overica separate`."
+    remedy = "Use less, or the command overica separate."
     check_limit(max(h.seconds for h in headers), MAX_SECONDS, "The length in seconds", remedy)
     check_limit(sum(h.channels for h in headers), channels, "The number of channels", remedy)
     check_sound_size(sum(h.frames * h.channels for h in headers), 1)

@@ -103,7 +103,7 @@ def _by_size(rows: pd.DataFrame, score: str, log: bool = True) -> list[go.Figure
         axis = theme.log_axis(trials[score].to_numpy()) if log else {"dtick": 1}
         figure.update_xaxes(**axis, showgrid=True)
         figure.update_layout(scattergap=0.4, yaxis={"autorange": "reversed", "showgrid": False})
-        figures.append(figure.update_traces(marker_size=8))
+        figures.append(figure.update_traces(marker_size=8, cliponaxis=False))
     return figures
 
 

@@ -20,7 +20,7 @@ class Glance:
     names: list[str]
     degrees: list[float]  # from the truth
     recovered: list[bool]
-    by_sdp: int | None  # how many the paper's method alone recovered
+    by_sdp: int | None  # how many the paper's SDP alone recovered
     state: str  # "stored", "rough" or "sharp"
 
 

@@ -16,6 +16,7 @@ SCORE_HELP = (
     "SDP, and μ and deflation act on it. Refinement then repairs much of what it gets wrong, "
     "by whichever fit suits the data."
 )
+LOCAL_HELP = " Here the SDP works on local covariances, which are our addition to the paper."
 
 
 def sentence(problem: Problem) -> str:
@@ -35,12 +36,13 @@ def _scores(truth: Array, result: Result) -> list[int]:
 
 def both_scores(truth: Array, result: Result) -> None:
     sdp, final = _scores(truth, result)
-    counts(sdp, final, truth.shape[1])
+    counts(sdp, final, truth.shape[1], local=result.subspace == "local")
 
 
-def counts(sdp: int, final: int, k: int) -> None:
+def counts(sdp: int, final: int, k: int, local: bool) -> None:
     st.title(f"{final} of {k} recovered", anchor=False)
-    st.markdown(f"**{sdp}** by the paper's method alone", help=SCORE_HELP)
+    what, hint = ("SDP", SCORE_HELP + LOCAL_HELP) if local else ("method", SCORE_HELP)
+    st.markdown(f"**{sdp}** by the paper's {what} alone", help=hint)
 
 
 def score(setup: Setup, result: Result) -> None:

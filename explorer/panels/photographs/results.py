@@ -39,7 +39,7 @@ def masthead(glance: Glance) -> None:
                 st.title(f"{k} found", anchor=False)
                 st.markdown("There is no truth to score them by")
             else:
-                verdict.counts(glance.by_sdp, sum(glance.recovered), k)
+                verdict.counts(glance.by_sdp, sum(glance.recovered), k, local=True)
 
 
 def side_by_side(glance: Glance) -> None:

@@ -110,7 +110,7 @@ def _gallery(fit: Fit, values: Values, stability: Array | None) -> None:
     ]
     cards = [
         {
-            "degrees": None if uncertainty is None else float(min(uncertainty[i], UNKNOWN)),
+            "degrees": None if uncertainty is None else _cone(uncertainty[i]),
             "label": label(i),
             "share": "" if shares is None else _percent(shares[i]),
         }
@@ -125,6 +125,11 @@ def _gallery(fit: Fit, values: Values, stability: Array | None) -> None:
         "choice": state.get("choice", 0),
     }
     mount("gallery", "gallery", data, chosen=chosen)
+
+
+def _cone(degrees: float) -> float:
+    """It is shown to a tenth of a degree, and must not be rounded to certainty."""
+    return float(np.clip(degrees, 0.1, UNKNOWN))
 
 
 def _percent(share: float) -> str:
@@ -143,7 +148,7 @@ def _detail(fit: Fit, index: int, first: int, stability: Array | None) -> None:
     table, shares = run.table, fit.saved.shares
     facts = [] if shares is None else [f"{_percent(shares[index])} of the variance"]
     if uncertainty is not None:
-        angle = uncertainty[index]
+        angle = _cone(uncertainty[index])
         facts.append(f"weights sure to ±{angle:.1f}°" if angle < UNKNOWN else "weights unsure")
     if stability is not None:
         facts.append(f"stability {stability[index]:.3f}")

@@ -28,6 +28,7 @@ def study():
 def test_a_link_is_unmixed_scored_and_credited(open_page, study):
     said = texts(open_page("photographs", **SMALL))
     assert "4 of 4 recovered" in said
+    assert "by the paper's SDP alone" in said  # and not its method, since this Step I is ours
     assert f"OverICA's mean is {np.mean(study.compared()['OverICA'][1]):.1f} dB" in said
     assert [name for name in CREDITS if f"{name} ({CREDITS[name]})" in said] == [*CREDITS][:4]
 

@@ -29,6 +29,8 @@ def test_the_example_of_voices_can_be_checked_by_ear(open_page, monkeypatch):
     app = open_page("your_data", example="voices", resamples=0, inspect=2, remove=2)
     assert app.title[0].value == "5 components in 3 channels"
     assert "synthetic speech" in texts(app)
+    assert b'"degrees": 0.1' in (cards := app.get("bidi_component")[0].proto.SerializeToString())
+    assert b'"degrees": 0.0' not in cards
     component, rest = (np.corrcoef(sound, voices(5).samples.T)[0, 1:] for sound in played[-2:])
     speaker = np.abs(component).argmax()
     assert abs(component[speaker]) > 0.95
