@@ -24,7 +24,7 @@ def warnings_for(step_one: StepOne, share: float | None) -> list[str]:
             "lie far outside the rest and were left out as glitches."
         )
     if rank < p and not share:
-        notes.append(_fewer_directions(cumulants.whitening))
+        notes.append(_fewer_directions(cumulants.whitening, cumulants.n_glitches))
     if step_one.looks_gaussian:
         notes.append(
             "The data cannot be told from Gaussian, and Gaussian sources cannot be "
@@ -34,17 +34,20 @@ def warnings_for(step_one: StepOne, share: float | None) -> list[str]:
     return notes
 
 
-def _fewer_directions(whitening: Whitening) -> str:
+def _fewer_directions(whitening: Whitening, n_glitches: int) -> str:
     rank, p = whitening.forward.shape
     leading = f"The {p:,} channels were fitted in their {rank} leading directions."
     if whitening.noise is not None:
         return f"{leading} The others vary no more than each channel's own noise would make them."
     if whitening.truncated:
         return leading
-    return (
+    said = (
         f"The {p:,} channels have rank {rank}: some are flat, duplicated or combinations of "
         f"others. They were fitted in {rank} dimensions."
     )
+    if n_glitches:
+        said += " That is without the glitches: if they are a rare source, keep them in the fit."
+    return said
 
 
 def unsupported(k: int, n_unsupported: int) -> str:

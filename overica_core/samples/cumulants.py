@@ -44,7 +44,9 @@ def from_moments(moments: Moments, weights: Array | None = None) -> Cumulants:
     """Pool the groups of rows. With `weights` it is a resample, whose noise is not measured."""
     pooled = np.ones(len(moments.sums)) if weights is None else weights
     # The pilot's whitening was approximate. Finish it on the moments, without the rows.
-    inner = whiten_covariance(*moments.mean_and_covariance(pooled), moments.whitening.rank)
+    # Where only glitches moved, the pilot's unit variance leaves just the float32 sums' rounding.
+    rank, rounding = moments.whitening.rank, 10 * float(np.finfo(np.float32).eps)
+    inner = whiten_covariance(*moments.mean_and_covariance(pooled), rank, rounding)
     third = fourth = np.empty((0, 0))
     if moments.order == 4:
         third, fourth = cumulants_of(moments.matrix(pooled), inner.mean, inner.forward)

@@ -92,10 +92,14 @@ class Whitening:
         return np.asarray(np.linalg.qr(self.in_data(np.eye(self.rank)), "r") @ directions)
 
 
-def whiten_covariance(mean: Array, covariance: Array, max_rank: int = MAX_RANK) -> Whitening:
-    """Whiten channels of comparable scale, keeping the leading principal directions."""
+def whiten_covariance(
+    mean: Array, covariance: Array, max_rank: int = MAX_RANK, rounding: float = 0.0
+) -> Whitening:
+    """Whiten channels of comparable scale, in the leading directions that exceed `rounding`."""
     variances, axes = np.linalg.eigh(covariance)
-    kept = np.flatnonzero(variances > RANK_TOLERANCE * variances[-1])[::-1][:max_rank]
+    kept = np.flatnonzero(variances > max(RANK_TOLERANCE * variances[-1], rounding))[::-1][
+        :max_rank
+    ]
     spread, axes = np.sqrt(variances[kept]), positive_peaks(axes[:, kept])
     return Whitening(mean, (axes / spread).T, axes * spread)
 

@@ -117,3 +117,8 @@ def test_every_row_of_a_long_stream_counts_and_none_is_held():
     tracemalloc.stop()
     assert peak < problem.n * problem.p * 8 / 5
     assert degrees(problem, model.mixing_) < 0.08  # the rows that are held would give about 0.2
+
+
+@pytest.mark.parametrize("value", [0.0, 1.0])
+def test_a_source_with_one_value_is_as_far_from_a_gaussian_as_can_be(value):
+    assert 1e3 < learn(cells(np.full((1, 60), value)), FINE).information[0] < np.inf

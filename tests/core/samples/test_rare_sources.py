@@ -58,3 +58,16 @@ def test_a_faulty_recorder_is_not_a_source(fault):
     else:
         X[rows, rows // 50 % 4 * (fault == "each sensor")] = -999
     assert measure(X).n_glitches == len(rows)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_direction_in_which_only_glitches_moved_is_dropped_with_them(seed):
+    rng = np.random.default_rng(seed)
+    sources = rng.laplace(size=(3000, 4))
+    sources[:, 0] = (rng.random(3000) < 0.002) * rng.normal(0, 10, 3000)  # too few for a source
+    truth = rng.standard_normal((4, 4))
+    result = pipeline.fit(sources @ truth.T, Settings(3))
+    white = result.step_one.samples.held
+    assert np.cov(white) == pytest.approx(np.eye(len(white)), abs=0.01)
+    assert len(white) == 4 or "keep them in the fit" in " ".join(result.notes)
+    assert match(truth[:, 1:], result.mixing).degrees.max() < 8

@@ -59,7 +59,8 @@ def learn(where: Array, count: int) -> Scores:
     shares = np.array([np.bincount(index, minlength=CELLS) for index in where]) / n
     values, slopes, products = _functions(count)
     gram, roughness = (shares @ products).reshape(2, k, count, count)
-    gram += RIDGE / n * np.diag(np.arange(count) >= 2)
+    # 1 and y are free, but even they cannot be told apart where a source has only one value.
+    gram += np.diag(np.where(np.arange(count) < 2, 1e-9, RIDGE / n))
     means = shares @ slopes.T
 
     # In an orthonormal basis, function j adds its coefficient squared to the information, and by
