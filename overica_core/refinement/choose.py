@@ -151,8 +151,7 @@ def _noisy_sensors(case: Case) -> Answer | None:
     if not starts or starts[0].worth(plain.descend(Effort.ROUGH)) <= 1:
         return None
     answer = case.search(cumulants.STAGE, 1, case.rank).answer(starts)
-    whole = np.linalg.eigvalsh(answer.covariance)[0] > FAIR_COVER
-    return answer if whole and (answer.misfit or np.inf) < FAIR_MISFIT else None
+    return answer if (answer.misfit or np.inf) < FAIR_MISFIT else None
 
 
 def _one_for_each_sensor(case: Case) -> Answer:

@@ -92,8 +92,6 @@ def _ascend(Z: Array, W: Array, count: int) -> Iterator[tuple[Array, Scores]]:
             yield W, scores
         else:
             reach = min(reach, size) / 2
-            if dependence >= least + slack:
-                memory.clear()
 
 
 def _gradient(Z: Array, W: Array, count: int) -> tuple[Array, Scores]:
