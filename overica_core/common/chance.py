@@ -11,4 +11,4 @@ def significance(gain: float, freedom: float, noise: float = 1.0) -> float:
 
     By chance alone, the gain is `noise` times a χ² in `freedom` degrees of freedom.
     """
-    return float(gain / (ALLOWANCE * noise * chdtri(freedom, FALSE_ALARM)))
+    return float(gain / (ALLOWANCE * max(noise, 1e-30) * chdtri(freedom, FALSE_ALARM)))

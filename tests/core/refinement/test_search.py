@@ -128,3 +128,7 @@ def test_small_changes_do_not_move_k():
     X = mixture(8, 12, 40_000, KINDS["exponential"], 1)[1]
     changed = (X, 0), (X[4000:], 0), (X.astype(np.float32), 0), (X, 7)
     assert {pipeline.fit(rows, Settings(seed=seed)).k for rows, seed in changed} == {12}
+
+
+def test_without_noise_any_gain_is_real_and_none_is_not():
+    assert significance(1e-6, 3, np.float64(0)) > 1 > significance(0.0, 3, np.float64(0))
