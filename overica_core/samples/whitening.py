@@ -97,9 +97,8 @@ def whiten_covariance(
 ) -> Whitening:
     """Whiten channels of comparable scale, in the leading directions that exceed `rounding`."""
     variances, axes = np.linalg.eigh(covariance)
-    kept = np.flatnonzero(variances > max(RANK_TOLERANCE * variances[-1], rounding))[::-1][
-        :max_rank
-    ]
+    least = max(RANK_TOLERANCE * variances[-1], rounding)
+    kept = np.flatnonzero(variances > least)[::-1][:max_rank]
     spread, axes = np.sqrt(variances[kept]), positive_peaks(axes[:, kept])
     return Whitening(mean, (axes / spread).T, axes * spread)
 

@@ -45,11 +45,6 @@ def counts(sdp: int, final: int, k: int, local: bool) -> None:
     st.markdown(f"**{sdp}** by the paper's {what} alone", help=hint)
 
 
-def score(setup: Setup, result: Result) -> None:
-    with st.container(gap=None, width=290):
-        both_scores(setup.problem.mixing, result)
-
-
 def reasons(setup: Setup, result: Result) -> None:
     found = diagnose(setup.problem, result)
     notes = [note for note in result.notes if not (found and "Gaussian" in note)]
