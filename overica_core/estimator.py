@@ -165,6 +165,7 @@ class OverICA(Fitted):
             self._name_features()
         else:
             channels = list(getattr(self, "feature_names_in_", []))
+            details["named_by_user"] = bool(channels)
             self._adopt(SavedModel.of(result, channels, scores, **details))
 
         subspace, deflation = result.step_one.subspace, result.deflation

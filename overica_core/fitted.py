@@ -19,8 +19,9 @@ from overica_core.experiments import held_out
 from overica_core.inference.sources import METHODS, linear_unmixing
 from overica_core.io.atomic import write_atomically
 from overica_core.io.models import SavedModel, model_bytes
-from overica_core.io.tables.matching import doubts, has_names
+from overica_core.io.tables.matching import doubts
 from overica_core.io.tables.results import lined_up
+from overica_core.output_per_run import OutputPerRun
 from overica_core.runs import Run, rows_to_fit
 from overica_core.samples.rows import check_finite, is_sparse
 from overica_core.settings import (
@@ -28,14 +29,10 @@ from overica_core.settings import (
 )
 
 
-class Fitted(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class Fitted(OutputPerRun, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     sources: str
 
-    def transform(self, X: Any) -> Any:
-        """The k sources, (n_samples, k), in X's units. A list of runs gives a list.
-
-        A recording has a row for each of its samples, with epochs end to end.
-        """
+    def _sources_of(self, X: Any) -> Array | list[Array]:
         check_is_fitted(self)
         if not inputs.has_runs(X):
             return applying.sources_of(self._saved, Series(self._checked(X)), self.sources)
@@ -114,7 +111,7 @@ class Fitted(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
 
     def _name_features(self) -> None:
         self.__dict__.pop("feature_names_in_", None)
-        if has_names(self._saved.channels):
+        if self._saved.has_names:
             self.feature_names_in_ = np.array(self._saved.channels, dtype=object)
 
     def _runs(self, X: Any) -> list[Run]:

@@ -1,14 +1,16 @@
-"""`overica separate`, for sounds and for pictures."""
+"""`overica separate`: its options. The halves for sounds and pictures are loaded only to run."""
 
-import io
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
 from explorer.cli import shared
 from overica_core import InputError
-from overica_core.io.atomic import check_outputs, write_atomically
 from overica_core.io.options import BLEND_FORMATS, SOUND_FORMATS
+
+# The flags that apply to one kind of input only. Each is None unless it is given.
+PICTURE_FLAGS = ("arrays", "variable", "axis")
+SOUND_FLAGS: tuple[str, ...] = ()
 
 
 def register(commands: Any) -> None:
@@ -35,82 +37,18 @@ def run(args: Namespace) -> None:
     if len(kinds) > 1:
         raise InputError(f"{kinds[True]} is a picture, and {kinds[False]} is not. Use one kind.")
     if True in kinds:
-        _pictures(args, inputs)
-    elif args.arrays or args.variable or args.axis is not None:
-        raise InputError("--arrays, --variable and --axis are for pictures only.")
+        from explorer.cli.separate_pictures import separate_pictures
+
+        _refuse_flags(args, SOUND_FLAGS, only_for="sound")
+        separate_pictures(args, inputs)
     else:
-        _sounds(args, inputs)
+        from explorer.cli.separate_sounds import separate_sounds
+
+        _refuse_flags(args, PICTURE_FLAGS, only_for="pictures")
+        separate_sounds(args, inputs)
 
 
-def _sounds(args: Namespace, inputs: list[Path]) -> None:
-    from overica_core.io.files import File
-    from overica_core.io.recordings.audio import loudest_gain, read_header, read_sound, wav_bytes
-    from overica_core.sound.separation import check_request, describe_pan, pans, separate
-
-    files = [File.at(path) for path in inputs]
-    headers = [read_header(file) for file in files]
-    p = sum(header.channels for header in headers)
-    check_request(headers[0].frames, p, headers[0].rate, args.k)
-    check_outputs(_outputs(args.output, 2 if args.k == "auto" else args.k, ".wav"), inputs)
-    mixture = read_sound(*files)
-    with shared.progress_bar() as progress:
-        separation = separate(mixture, args.k, args.seed, progress)
-    sources, k = separation.sources, separation.mixing.shape[1]
-    outputs = _outputs(args.output, k, ".wav")
-    check_outputs(outputs, inputs)
-    gain = loudest_gain(sources)  # one for all, so that they keep their relative loudness
-    for output, source in zip(outputs, sources.T, strict=True):
-        write_atomically(output, wav_bytes(source, mixture.rate, gain))
-
-    shared.report([f"The directions were found from {separation.method}."])
-    shared.report(f"Warning: {note}" for note in separation.notes)
-    _warn_of_stale(args.output, k, ".wav")
-    doubt = ", but delay or echo has left them mixed" if separation.delayed else ""
-    print(f"Wrote {k} sources to {args.output}{doubt}")
-    if p == 2 and not separation.delayed:
-        for output, pan in zip(outputs, pans(separation.mixing), strict=True):
-            print(f"  {output.name}: {describe_pan(pan)}")
-
-
-def _pictures(args: Namespace, inputs: list[Path]) -> None:
-    import numpy as np
-
-    from overica_core.io.files import File
-    from overica_core.io.images.blends import read_blends
-    from overica_core.io.images.pictures import first_few, png_bytes
-    from overica_core.limits import check_blends
-    from overica_core.vision.blends import blend_settings, stretched, unmix
-
-    least, arrays = blend_settings(args.k).k or 1, [args.arrays] if args.arrays else []
-    check_outputs([*_outputs(args.output, least, ".png"), *arrays], inputs)
-    blends, notes = read_blends(
-        [File.at(path) for path in inputs],
-        args.variable,
-        args.axis,
-        lambda p, values: check_blends(max(p, least), values),
-    )
-    shared.report(first_few(notes))
-    with shared.progress_bar() as progress:
-        found = unmix(blends, args.k, args.seed, progress)
-    outputs = _outputs(args.output, len(found.sources), ".png")
-    check_outputs([*outputs, *arrays], inputs)
-    for output, source in zip(outputs, found.sources, strict=True):
-        write_atomically(output, png_bytes(stretched(source)))
-    if args.arrays:
-        np.savez(buffer := io.BytesIO(), mixing=found.mixing, sources=found.sources)
-        write_atomically(args.arrays, buffer.getvalue())
-
-    shared.report(f"Warning: {note}" for note in found.notes)
-    _warn_of_stale(args.output, len(outputs), ".png")
-    print(f"Wrote {len(outputs)} pictures from {len(blends)} blends to {args.output}")
-    for output, cone in zip(outputs, found.uncertainty, strict=True):
-        print(f"  {output.name}: its weights are sure to {max(cone, 0.1):.1f}°")
-
-
-def _outputs(folder: Path, k: int, suffix: str) -> list[Path]:
-    return [folder / f"source_{i + 1}{suffix}" for i in range(k)]
-
-
-def _warn_of_stale(folder: Path, k: int, suffix: str) -> None:
-    if (stale := _outputs(folder, k + 1, suffix)[-1]).exists():
-        shared.report([f"Warning: {stale} is from an earlier run, and was left as it is."])
+def _refuse_flags(args: Namespace, flags: tuple[str, ...], only_for: str) -> None:
+    for flag in flags:
+        if getattr(args, flag) is not None:
+            raise InputError(f"--{flag} is for {only_for} only. Leave it out.")

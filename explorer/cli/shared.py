@@ -54,6 +54,17 @@ def report(notes: Iterable[str]) -> None:
         print(note, file=sys.stderr)
 
 
+def source_paths(folder: Path, k: int, suffix: str) -> list[Path]:
+    return [folder / f"source_{i + 1}{suffix}" for i in range(k)]
+
+
+def warn_of_stale(folder: Path, k: int, suffix: str) -> None:
+    """An earlier run with more than k sources has left files that could pass for this run's."""
+    stale = source_paths(folder, k + 1, suffix)[-1]
+    if stale.exists():
+        report([f"Warning: {stale} is from an earlier run, and was left as it is."])
+
+
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """One bar on standard error, which starts again at each stage. A quick job shows none."""

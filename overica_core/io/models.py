@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
@@ -46,6 +47,13 @@ class SavedModel:
                     self.model, np.abs(np.hypot.reduce(np.linalg.inv(whitener), 1))
                 )
         return self.variance_shares
+
+    @property
+    def has_names(self) -> bool:
+        """False if `channels` are only what a reader calls the columns of a file with no header."""
+        if self.settings.get("named_by_user"):
+            return True
+        return not all(re.fullmatch(r"column \d+", name) for name in self.channels)
 
     @property
     def method(self) -> str:

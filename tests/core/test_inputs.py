@@ -155,3 +155,26 @@ def test_the_score_of_a_recording_leaves_out_its_bad_stretches(model):
     good = raw.get_data("eeg", reject_by_annotation="omit", verbose="error").T
     assert model.score(raw) == pytest.approx(model.score(pd.DataFrame(good, columns=NAMES)), 1e-3)
     assert model.score(raw) > model.score(raw.set_annotations(None))
+
+
+@pytest.mark.parametrize("word", ["channel", "column"])
+def test_numbered_column_names_are_still_checked_after_loading(word, tmp_path):
+    frame = pd.DataFrame(planted()[1].T, columns=[f"{word} {j}" for j in range(1, 5)])
+    fitted = OverICA(4, random_state=0).fit(frame)
+    fitted.save(tmp_path / "model.npz")
+    loaded = OverICA.load(tmp_path / "model.npz")
+    np.testing.assert_array_equal(loaded.transform(frame), fitted.transform(frame))
+    with pytest.raises(ValueError, match="same order"):
+        loaded.transform(frame.iloc[:, ::-1])
+
+
+def test_pandas_output_gives_each_run_a_frame_with_its_own_index():
+    frame = pd.DataFrame(planted()[1].T, columns=NAMES)
+    runs = [frame.iloc[:2000], frame.iloc[2000:]]
+    estimator = OverICA(4, random_state=0).set_output(transform="pandas")
+    frames = estimator.fit_transform(runs)
+    arrays = estimator.set_output(transform="default").transform(runs)
+    for run, sources, array in zip(runs, frames, arrays, strict=True):
+        assert list(sources.columns) == [f"overica{i}" for i in range(4)]
+        assert sources.index.equals(run.index)
+        np.testing.assert_array_equal(sources, array)

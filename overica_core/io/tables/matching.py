@@ -1,6 +1,5 @@
 """Match the channels of several tables with each other, or with those of a saved model."""
 
-import re
 from collections.abc import Sequence
 
 from overica_core.errors import InputError
@@ -29,7 +28,7 @@ def for_model(table: Table, saved: SavedModel, name: str, as_chosen: bool = Fals
     """
     channels, p = saved.channels, len(saved.model.mean)
     is_there = channels and set(channels) <= set(table.names if as_chosen else table.whole.names)
-    if not is_there and (as_chosen or not has_names(saved.channels)):
+    if not is_there and (as_chosen or not saved.has_names):
         in_order = [names for names in (table.signals, table.names) if len(names) == p]
         if not in_order:
             raise InputError(
@@ -48,8 +47,3 @@ def doubts(table: Table, name: str) -> list[str]:
         for j in whole.columns
         if (why := whole.reasons.get(j)) in ("marked bad", "constant")
     ]
-
-
-def has_names(channels: Sequence[str]) -> bool:
-    """A file without a header has only the names that the reader made up."""
-    return not all(re.fullmatch(r"(column|channel) \d+", name) for name in channels)
