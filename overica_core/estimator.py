@@ -29,6 +29,7 @@ from overica_core.settings import (
 )
 from overica_core.stability import stability
 from overica_core.step_two.fista import Trace
+from overica_core.step_two.strategies import Strategy, from_saved
 
 
 class OverICA(Fitted):
@@ -45,8 +46,9 @@ class OverICA(Fitted):
         others ignore the rows' order. "auto" takes "local" where that gives the better model, and
         otherwise the fourth cumulant, joined by the third where the data is skewed. "published"
         is the paper's own, which fails on symmetric sources.
-    deflation : "semi-adaptive", "clustering" or "adaptive"
-        How Step II goes from one atom to all k.
+    deflation : "semi-adaptive", "clustering", "adaptive" or callable
+        How Step II goes from one atom to all k. The objects `SemiAdaptive`, `Clustering` and
+        `Adaptive` have options. A function of your own takes an `AtomSolver`, and returns k solves.
     mu : float
         μ, the penalty for leaving the subspace in the relaxed program.
     refine : bool
@@ -61,8 +63,9 @@ class OverICA(Fitted):
         If positive, how many refits on resampled data give `stability_`.
     n_gencovs : int or None
         s, the number of generalized covariances. None is 10·k, or 4·k above rank 64.
-    solver : "fista" or "exact"
-        The relaxation, or the exact program, which needs `deflation="clustering"`.
+    solver : "fista", "projected-gradient" or "exact"
+        The relaxation with or without momentum, or the exact program, which needs
+        `deflation="clustering"`.
     steps, rounds : int
         FISTA steps in a round, and the most rounds of majorization-minimization in a solve.
 
@@ -105,7 +108,7 @@ class OverICA(Fitted):
         n_components: Components = "auto",
         *,
         subspace: str = "auto",
-        deflation: str = "semi-adaptive",
+        deflation: str | Strategy = "semi-adaptive",
         mu: float = 5.0,
         refine: bool = True,
         random_state: RandomState = None,
@@ -184,6 +187,8 @@ class OverICA(Fitted):
             raise InputError("The exact program has no iterates to trace. Use solver='fista'.")
         if not 0 <= atom < len(deflation.atoms):
             raise InputError(f"atom must be from 0 to {len(deflation.atoms) - 1}, got {atom}.")
+        if not deflation.atoms[atom].solved:
+            raise InputError(f"The deflation computed atom {atom} itself, so it has no solve.")
         return deflation.replay(deflation.atoms[atom].solve, settings)
 
     @classmethod
@@ -192,6 +197,7 @@ class OverICA(Fitted):
         saved = load_model(File.at(path))
         known = cls().get_params().keys() & saved.settings.keys()
         estimator = cls(**{name: saved.settings[name] for name in known})
+        estimator.deflation = from_saved(saved.settings)
         estimator.random_state = saved.settings.get("seed")
         estimator._adopt(saved)
         estimator._name_features()

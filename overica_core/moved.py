@@ -8,7 +8,7 @@ from types import ModuleType
 from typing import Any
 
 # Old module, new module, and the names that went there. With no names, the whole module did.
-# A leading dot stands for overica_core.
+# A leading dot stands for overica_core, and old=new is a name that changed.
 MOVED = """
 explorer.example      explorer.runs.example
 explorer.exports      explorer.exports.recording          table_script
@@ -22,10 +22,10 @@ explorer.runs         explorer.runs.planted               solve destinations
 .common               .common.threads                     LARGE_P T in_threads single_threaded
 .cumulants            .samples.cumulants
 .deflation            .step_two.deflation
-.deflation            .step_two.deflation.adaptive        RETRIES
-.deflation            .step_two.deflation.clustering      BATCH STARTS_PER_ATOM
-.deflation            .step_two.deflation.semi_adaptive   GOOD_MISFIT
-.deflation            .step_two.deflation.solves          EXACT_MISFIT MIN_STARTS PART
+.deflation            .step_two.deflation.atom_solver     BATCH PART
+.deflation            .step_two.strategies                RETRIES STARTS_PER_ATOM MIN_STARTS
+.deflation            .step_two.strategies                GOOD_MISFIT=GOOD_DISTANCE
+.deflation            .step_two.strategies                EXACT_MISFIT=EXACT_DISTANCE
 .diagnosis            .planted.diagnosis
 .exact                .step_two.exact
 .experiments.paper    .experiments.exact_program          ON_ATOM
@@ -71,6 +71,17 @@ explorer.runs         explorer.runs.planted               solve destinations
 .sound.unmixing       .inference.wiener
 .source_scores        .planted.source_scores
 .sources              .inference.sources
+.step_two.deflation   .step_two.strategies                STRATEGIES
+.step_two.deflation.adaptive      .step_two.strategies
+.step_two.deflation.clustering    .step_two.strategies
+.step_two.deflation.clustering    .step_two.deflation.atom_solver BATCH
+.step_two.deflation.semi_adaptive .step_two.strategies
+.step_two.deflation.semi_adaptive .step_two.strategies    GOOD_MISFIT=GOOD_DISTANCE
+.step_two.deflation.solves .step_two.deflation.atom_solver PART RESOLUTION_RANGE SCATTER
+.step_two.deflation.solves .step_two.deflation.atom_solver random_objectives
+.step_two.deflation.solves .step_two.strategies           MIN_STARTS EXACT_MISFIT=EXACT_DISTANCE
+.step_two.fista       .step_two.fista                     misfit=distance_from_span
+.step_two.fista       .step_two.fista                     paths=majorize_minimize
 .subspace             .step_one.subspace
 .symmetric            .common.symmetric
 .synthetic            .planted.distributions              MIXED Distribution
@@ -80,13 +91,16 @@ explorer.runs         explorer.runs.planted               solve destinations
 """
 
 _MODULES: dict[str, str] = {}
-_NAMES: dict[str, dict[str, str]] = {}
+_NAMES: dict[str, dict[str, tuple[str, str]]] = {}  # old module: old name: new module and name
 
 
 def install() -> None:
     for old, new, *names in map(str.split, MOVED.strip().splitlines()):
         old, new = (f"overica_core{path}" if path[0] == "." else path for path in (old, new))
-        _NAMES.setdefault(old, {}).update(dict.fromkeys(names, new))
+        homes = _NAMES.setdefault(old, {})
+        for name in names:
+            old_name, _, new_name = name.partition("=")
+            homes[old_name] = new, new_name or old_name
         if not names:
             _MODULES[old] = new
     sys.meta_path.insert(0, _Finder())
@@ -114,14 +128,17 @@ class _Loader(SourceFileLoader):
             _forward(module, homes)
 
 
-def _forward(module: ModuleType, homes: dict[str, str]) -> None:
+def _forward(module: ModuleType, homes: dict[str, tuple[str, str]]) -> None:
     """Let `module` fetch the names that left it from their new homes, when first asked."""
+    # Several old paths may lead to one module, and each brings its own names.
+    homes = vars(module).get("_moved", {}) | homes
 
     def fetch(name: str) -> Any:
         if name in homes:
-            return getattr(import_module(homes[name]), name)
+            home, new_name = homes[name]
+            return getattr(import_module(home), new_name)
         if name == "__all__":
             return [known for known in (*vars(module), *homes) if not known.startswith("_")]
         raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
 
-    vars(module)["__getattr__"] = fetch
+    vars(module).update(__getattr__=fetch, _moved=homes)

@@ -10,10 +10,11 @@ import numpy as np
 from overica_core.common.symmetric import symmetric_dim
 from overica_core.errors import InputError
 from overica_core.limits import MAX_COMPONENTS, MAX_GENCOVS, check_limit
+from overica_core.step_two.strategies import STRATEGIES, Strategy, name_of, resolve
 
 SUBSPACES = ("auto", "gencov", "cumulant", "published", "local")
-DEFLATIONS = ("semi-adaptive", "clustering", "adaptive")
-SOLVERS = ("fista", "exact")
+DEFLATIONS = tuple(STRATEGIES)
+SOLVERS = ("fista", "exact", "projected-gradient")
 LEAST_MU = 1e-9  # below it, G/μ swamps the iterate in rounding
 # The characteristic function tells this many sources apart for each sensor, even past m. With more
 # sensors than FEW_SENSORS it costs seconds, and gains little on the cumulants.
@@ -31,7 +32,7 @@ class Settings:
     subspace: str = "auto"
     n_gencovs: int | None = None  # s; None is 10·k
     solver: str = "fista"
-    deflation: str = "semi-adaptive"
+    deflation: str | Strategy = "semi-adaptive"
     mu: float = 5.0
     steps: int = 6  # of FISTA in a round
     rounds: int = 40  # of majorization-minimization, at most
@@ -54,6 +55,10 @@ class Settings:
         decided = self.n_components not in ("auto", None) and self.share is None
         return cast(int, self.n_components) if decided else None
 
+    @property
+    def deflation_name(self) -> str:
+        return name_of(self.deflation)
+
     def __post_init__(self) -> None:
         if self.k is not None:
             check_count("n_components (or 'auto', None, or a share between 0 and 1)", self.k)
@@ -65,7 +70,7 @@ class Settings:
                 check_span(self.n_gencovs, self.k)
         check_choice("subspace", self.subspace, SUBSPACES)
         check_choice("solver", self.solver, SOLVERS)
-        check_choice("deflation", self.deflation, DEFLATIONS)
+        resolve(self.deflation)
         check_count("steps", self.steps)
         check_count("rounds", self.rounds)
         check_count("The seed", self.seed, least=0)
@@ -74,7 +79,7 @@ class Settings:
                 f"mu (μ) must be positive and finite, got {self.mu!r}: it weighs the penalty for "
                 "leaving the subspace. Try 5."
             )
-        if self.solver == "exact" and self.deflation != "clustering":
+        if self.solver == "exact" and self.deflation_name in ("adaptive", "semi-adaptive"):
             raise InputError(
                 "The exact program needs clustering deflation: a deflated subspace holds no "
                 "positive semidefinite matrix."

@@ -9,7 +9,7 @@ from explorer.figures import theme
 from overica_core.common import Array, cosine_matrix
 from overica_core.common.matching import RECOVERED_COSINE
 from overica_core.step_two.deflation import Deflation
-from overica_core.step_two.fista import misfit
+from overica_core.step_two.fista import distance_from_span
 
 
 def deflation_map(
@@ -24,7 +24,7 @@ def deflation_map(
     y = np.array([np.sum(x[: i + 1] == column) for i, column in enumerate(x)])
     solves = deflation.starts + [deflation.atoms[i].solve for i in adaptive]
     ends = np.array([solve.direction for solve in solves]).T
-    outside = misfit(deflation.basis, ends).clip(min=1e-12)
+    outside = distance_from_span(deflation.basis, ends).clip(min=1e-12)
     hit = cosine_matrix(to_data(ends), truth).max(axis=1) >= RECOVERED_COSINE
     started = np.arange(len(x)) < len(labels)
 

@@ -16,7 +16,7 @@ from overica_core.samples.moments import BLOCK_ROWS, pair_products, sound_column
 from overica_core.samples.rows import blocks
 from overica_core.samples.whitening import Whitening, whiten_sample
 from overica_core.step_one.subspace import span_of
-from overica_core.step_two.fista import misfit
+from overica_core.step_two.fista import distance_from_span
 
 MAX_BYTES = 2**31
 POINTS = 4
@@ -42,7 +42,8 @@ def fourier_pca(X: Array, k: int, rng: np.random.Generator) -> Array:
         # An eigenvector is known up to a complex factor: turn it to be as real as it can.
         atoms = (atoms * np.exp(-0.5j * np.angle(np.sum(atoms**2, axis=1, keepdims=True)))).real
         candidates.append(leading_directions(to_matrices(atoms)).T)
-    best = min(candidates, key=lambda directions: misfit(to_matrices(span), directions).sum())
+    basis = to_matrices(span)
+    best = min(candidates, key=lambda directions: distance_from_span(basis, directions).sum())
     return np.asarray(whitening.backward @ best)
 
 

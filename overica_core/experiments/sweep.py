@@ -41,7 +41,7 @@ class Setup:
 
     def values(self) -> Row:
         """The inverse of `of`, flat enough for a row of a CSV file."""
-        values = asdict(self.problem) | asdict(self.settings)
+        values = asdict(self.problem) | vars(self.settings)
         del values["n_components"]
         return values | {"sources": " ".join(self.problem.sources)}
 

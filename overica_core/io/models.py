@@ -17,6 +17,7 @@ from overica_core.inference.variance import channel_spreads, variance_shares
 from overica_core.io.arrays import read_npz
 from overica_core.io.files import File
 from overica_core.model import Model
+from overica_core.step_two.strategies import to_saved
 
 if TYPE_CHECKING:
     from overica_core.pipeline import Result
@@ -79,7 +80,8 @@ class SavedModel:
         **details: Any,
     ) -> "SavedModel":
         n_samples = result.step_one.cumulants.n_samples
-        settings = asdict(result.settings) | {"n_samples": n_samples} | details
+        settings = vars(result.settings) | to_saved(result.settings.deflation)
+        settings |= {"n_samples": n_samples} | details
         settings["found_by"] = result.subspace
         return cls(
             result.model,

@@ -6,7 +6,7 @@ from overica_core.common.matching import RECOVERED_COSINE, match
 from overica_core.common.symmetric import symmetric_dim
 from overica_core.pipeline import Result
 from overica_core.planted.problem import Problem
-from overica_core.step_two.fista import misfit
+from overica_core.step_two.fista import distance_from_span
 
 SHORTFALL = 0.9  # of k: a score below this deserves an explanation
 # Shares of a true atom's energy outside the estimate of W: Step I is to blame, or it is not.
@@ -55,7 +55,7 @@ def _median_error(problem: Problem, result: Result) -> float:
 def _outside(problem: Problem, result: Result) -> float:
     """The median share of a true atom's energy that lies outside the estimate of W."""
     truth = result.step_one.to_subspace(problem.mixing)
-    return float(np.median(misfit(result.deflation.basis, truth)))
+    return float(np.median(distance_from_span(result.deflation.basis, truth)))
 
 
 def _sample_reason(problem: Problem, n: int, result: Result) -> str:
@@ -81,7 +81,7 @@ def _sample_reason(problem: Problem, n: int, result: Result) -> str:
 def _step_two_reason(problem: Problem, result: Result) -> str:
     """Why the semidefinite stage fell short, whether or not refinement made up for it."""
     p, k, settings, deflation = problem.p, problem.k, result.settings, result.deflation
-    found = misfit(deflation.basis, deflation.directions)
+    found = distance_from_span(deflation.basis, deflation.directions)
     true = _outside(problem, result)
     if k >= (m := symmetric_dim(p)):
         return (

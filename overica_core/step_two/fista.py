@@ -1,9 +1,10 @@
 """Step II for one atom: the μ-relaxation, by FISTA inside majorization-minimization.
 
-    minimize  f(B) = −⟨G, B⟩ + (μ/2)·‖B − P_W·B‖²   over  B ⪰ 0, tr B = 1.
+    maximize  ⟨G, B⟩ − (μ/2)·‖B − P_W·B‖²   over  B ⪰ 0, tr B = 1.        (the paper's eq. 12)
 
-∇f has Lipschitz constant μ, so a step is B ← Proj(P_W·Y + G/μ). After a round of steps, G
-becomes u·uᵀ for the top eigenvector u of B, and the momentum restarts.
+The gradient has Lipschitz constant μ, so a step is B ← Proj(P_W·Y + G/μ), where Y is B carried
+on by its momentum. After a round of steps, G becomes u·uᵀ for the top eigenvector u of B, and the
+momentum restarts. Plain projected gradient is the same with Y = B.
 """
 
 from collections.abc import Iterator
@@ -17,8 +18,9 @@ from overica_core.common.threads import LARGE_P
 from overica_core.settings import Settings
 from overica_core.step_two.projection import onto_span, onto_spectraplex
 
-# A start has converged when a round moves u, in 1 − |cos|, by less than this share of its misfit.
-# So a noisy subspace is solved no finer than its noise, and an exact one nearly to rounding.
+# A start has converged when a round moves u, in 1 − |cos|, by less than this share of its
+# distance from W. So a noisy subspace is solved no finer than its noise, and an exact one nearly to
+# rounding. Both shares were tuned on planted mixtures.
 TOLERANCE = 3e-3
 LARGE_TOLERANCE = 2e-2  # where each step is costly
 STILL = 1e-9  # a move of 0.003° ends a solve even in an exact subspace
@@ -29,9 +31,14 @@ class Trace:
     """Every iterate of one solve. Entry 0 is the start, B = I/p."""
 
     iterates: Array  # (T, p, p)
-    values: Array  # (T,): f(B), for the G of the iterate's round
-    gaps: Array  # (T,): an upper bound on f(B) − min f
+    values: Array  # (T,): minus `objective`, as in the paper's appendix, which minimizes
+    gaps: Array  # (T,): the duality gap, a bound on how far the objective can still rise
     rounds: Array  # (T,): the round that each iterate belongs to, from 0
+
+    @property
+    def objective(self) -> Array:
+        """(T,): what is maximized, for the G of each iterate's round."""
+        return -self.values
 
     @property
     def restarts(self) -> Array:
@@ -75,10 +82,11 @@ def solve(
 
     Each step appends its round, G and B to `history`, if one is given.
     """
-    return np.array([path[-1] for path in paths(basis, objectives, settings, accelerate, history)])
+    paths = majorize_minimize(basis, objectives, settings, accelerate, history)
+    return np.array([path[-1] for path in paths])
 
 
-def paths(
+def majorize_minimize(
     basis: Array,
     objectives: Array,
     settings: Settings,
@@ -91,24 +99,25 @@ def paths(
     """
     count, p, _ = objectives.shape
     iterates = np.broadcast_to(np.eye(p) / p, objectives.shape)
+    accelerate = accelerate and settings.solver != "projected-gradient"
     tolerance = TOLERANCE if p < LARGE_P else LARGE_TOLERANCE
     directions, active = np.zeros((count, p)), np.arange(count)
     walked: list[list[Array]] = [[] for _ in range(count)]
     for round_ in range(settings.rounds):
         tops = []
-        for step in fista(basis, objectives, iterates, settings.mu, settings.steps, accelerate):
-            tops.append(step[1].copy())  # a view would keep every eigenvector alive
+        for B, top in fista(basis, objectives, iterates, settings.mu, settings.steps, accelerate):
+            tops.append(top.copy())  # a view would keep every eigenvector alive
             if history is not None:
-                history.append((round_, objectives, step[0]))
+                history.append((round_, objectives, B))
         for start, stretch in zip(active, np.stack(tops, axis=1), strict=True):
             walked[start].append(stretch)
-        iterates, top = step
         moved = 1 - np.abs(np.sum(directions[active] * top, axis=1))
-        moving = moved > tolerance * misfit(basis, top.T) + STILL
+        moving = moved > tolerance * distance_from_span(basis, top.T) + STILL
         directions[active] = top
         if not moving.any():
             break
-        active, iterates, objectives = active[moving], iterates[moving], outer(top[moving])
+        active, iterates = active[moving], B[moving]
+        objectives = outer(top[moving])  # G ← u·uᵀ
     return [np.concatenate(stretches) for stretches in walked]
 
 
@@ -122,14 +131,17 @@ def trace(basis: Array, objective: Array, settings: Settings, accelerate: bool =
     return Trace(iterates[:, 0], values, gaps, rounds)
 
 
-def misfit(basis: Array, directions: Array) -> Array:
+def distance_from_span(basis: Array, directions: Array) -> Array:
     """‖A − P_W·A‖² for the atom A of each column of (p, b): 0 inside W, 1 orthogonal to it."""
     atoms = outer(directions.T)
     return np.asarray(np.sum((atoms - onto_span(atoms, basis)) ** 2, axis=(1, 2)))
 
 
 def value_and_gap(basis: Array, objectives: Array, B: Array, mu: float) -> tuple[Array, Array]:
-    """f(B), and f(B) less the dual bound λ_min(∇f(B)) − (μ/2)·‖B − P_W·B‖², for a batch."""
+    """For a batch: f(B), which is minus the objective, and the duality gap.
+
+    The gap is f(B) less the dual bound λ_min(∇f(B)) − (μ/2)·‖B − P_W·B‖².
+    """
     outside = B - onto_span(B, basis)
     penalty = mu / 2 * np.sum(outside**2, axis=(1, 2))
     values = penalty - np.sum(objectives * B, axis=(1, 2))

@@ -21,5 +21,5 @@ def onto_spectraplex(matrices: Array) -> tuple[Array, Array]:
 def onto_span(matrices: Array, basis: Array) -> Array:
     """Project (b, p, p) onto the span of an orthonormal basis (k, p, p), at O(k·p²) each."""
     flat = basis.reshape(len(basis), -1)
-    coordinates = matrices.reshape(len(matrices), -1) @ flat.T
+    coordinates = matrices.reshape(len(matrices), flat.shape[1]) @ flat.T
     return np.asarray(coordinates @ flat).reshape(matrices.shape)

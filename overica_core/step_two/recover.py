@@ -9,6 +9,7 @@ from overica_core.common.threads import single_threaded
 from overica_core.errors import InputError
 from overica_core.settings import RandomState, Settings, check_atoms, seed_from
 from overica_core.step_two.deflation import find_atoms
+from overica_core.step_two.strategies import Strategy
 
 ROUNDS = 150  # an exact subspace repays a longer solve than a measured one
 
@@ -19,7 +20,7 @@ def recover_mixing(
     random_state: RandomState = None,
     *,
     mu: float = 5.0,
-    deflation: str = "semi-adaptive",
+    deflation: str | Strategy = "semi-adaptive",
 ) -> Array:
     """Recover the mixing matrix from matrices that span its atoms dᵢ·dᵢᵀ.
 
@@ -36,6 +37,13 @@ def recover_mixing(
     -------
     mixing : ndarray of shape (p, k)
         Unit columns, each with its largest entry positive.
+
+    Examples
+    --------
+    >>> D = np.random.default_rng(0).standard_normal((5, 6))
+    >>> atoms = [np.outer(d, d) for d in D.T]
+    >>> recover_mixing(atoms, 6, random_state=0).shape
+    (5, 6)
     """
     stack = np.asarray(matrices)
     if stack.ndim != 3 or stack.shape[1] != stack.shape[2] or stack.dtype.kind not in "biuf":

@@ -13,7 +13,7 @@ from overica_core.common import cosine_matrix
 from overica_core.common.matching import RECOVERED_COSINE
 from overica_core.experiments.sweep import Setup
 from overica_core.pipeline import Result
-from overica_core.step_two.fista import misfit
+from overica_core.step_two.fista import distance_from_span
 
 
 def data(setup: Setup, result: Result, values: Values) -> None:
@@ -55,7 +55,7 @@ def data(setup: Setup, result: Result, values: Values) -> None:
 def subspace(setup: Setup, result: Result, values: Values) -> None:
     found, k = result.step_one.subspace, result.step_one.k
     truth = setup.problem.mixing
-    shares = 1 - misfit(result.deflation.basis, result.step_one.to_subspace(truth))
+    shares = 1 - distance_from_span(result.deflation.basis, result.step_one.to_subspace(truth))
     order = np.argsort(shares)
     labels = [f"{share:.0%}" for share in shares[order]]
     look = wall.look_of(setup.problem, values["atoms"])
