@@ -1,6 +1,6 @@
 """What was released keeps working.
 
-The files in tests/data are from b98cadd (v1) and 3ab6689 (v2): never remake them.
+The files in tests/data are from b98cadd (v1), 3ab6689 (v2) and fac02da (v3): never remake them.
 """
 
 import pickle
@@ -13,6 +13,7 @@ import joblib
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import clone
 
 from overica_core import OverICA
 
@@ -76,3 +77,19 @@ def test_a_format_2_model_and_its_pickle_open_whole(sensors, stage):
         assert (model.stage_, model.misfit_) == (stage, then[f"{sensors}_misfit"])
         assert model.stability_.shape == (model.n_components_,)
     np.testing.assert_allclose(pickled.trace(0).iterates[-1], then[f"{sensors}_iterate"], atol=1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize("name", ["rows", "local"])
+def test_a_format_3_model_and_its_pickle_open_whole(name):
+    then = np.load(DATA / "estimator_v3_output.npz")
+    pickled = pickle.loads((DATA / f"estimator_v3_{name}.pickle").read_bytes())
+    X = pd.DataFrame(then[f"{name}_X"]).add_prefix("s")
+    for model in (pickled, OverICA.load(DATA / f"model_v3_{name}.npz")):
+        np.testing.assert_allclose(model.transform(X), then[f"{name}_sources"], atol=1e-9)
+        np.testing.assert_array_equal(model.uncertainty_, then[f"{name}_uncertainty"])
+        np.testing.assert_array_equal(model.stability_, then[f"{name}_stability"])
+        np.testing.assert_array_equal(model.explained_variance_ratio_, then[f"{name}_shares"])
+        assert model.misfit_ == then[f"{name}_misfit"]
+        assert clone(model).n_components == model.n_components_
+    np.testing.assert_allclose(pickled.trace(0).iterates[-1], then[f"{name}_iterate"], atol=1e-9)
