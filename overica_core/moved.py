@@ -44,8 +44,13 @@ explorer.runs         explorer.runs.planted               solve destinations
 .io.download          .io.images.download
 .io.encodings         .io.tables.text.encodings
 .io.grid              .io.tables.grid
-.io.images            .io.images.pictures                 FORMATS SUFFIXES LUMA files_at
-.io.images            .io.images.pictures                 grey_images sample_photographs png_bytes
+.io.images            .io.images.formats                  FORMATS SUFFIXES
+.io.images            .io.images.pictures                 LUMA files_at
+.io.images            .io.images.pictures                 grey_images sample_photographs
+.io.images            .io.images.writing                  png_bytes
+.io.images.blends     .io.images.formats                  MARKS TIFF_MARKS GREY_MODES
+.io.images.pictures   .io.images.formats                  FORMATS open_image
+.io.images.pictures   .io.images.writing                  png_bytes
 .io.layout            .io.tables.text.layout
 .io.numbers           .io.options                         DECIMALS
 .io.numbers           .io.tables.text.numbers
@@ -87,6 +92,7 @@ explorer.runs         explorer.runs.planted               solve destinations
 .synthetic            .planted.distributions              MIXED Distribution
 .synthetic            .planted.mixing                     MIXING_KINDS
 .synthetic            .planted.problem
+.vision.blends        .vision.light                       CLIPPED stretched
 .whitening            .samples.whitening
 """
 

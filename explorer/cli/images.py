@@ -28,8 +28,10 @@ def register(commands: Any) -> None:
 def run(args: Namespace) -> None:
     """Find the components of greyscale image patches."""
     from overica_core import pipeline
+    from overica_core.io.arrays import ARRAY_SUFFIXES
     from overica_core.io.images.download import CIFAR_10, download
-    from overica_core.io.images.pictures import files_at, first_few, grey_images, png_bytes
+    from overica_core.io.images.pictures import files_at, first_few, grey_images
+    from overica_core.io.images.writing import png_bytes
     from overica_core.io.models import SavedModel, model_bytes
     from overica_core.vision.patches import contact_sheet, patch_rows, patch_settings
 
@@ -45,6 +47,7 @@ def run(args: Namespace) -> None:
     picture = args.output.with_suffix(".png")
     with shared.progress_bar() as progress:
         files = files_at(download(CIFAR_10, progress) if args.download else args.path)
+        shared.check_flags_apply(args, files, variable=(".npz", ".mat"), axis=ARRAY_SUFFIXES)
         inputs = [file.content for file in files if isinstance(file.content, Path)]
         check_outputs([args.output, picture], inputs)
         result = pipeline.fit(rows, settings, progress)

@@ -6,10 +6,10 @@ from typing import Any
 
 from explorer.cli import shared
 from overica_core import InputError
-from overica_core.io.options import BLEND_FORMATS, SOUND_FORMATS
+from overica_core.io.options import BLEND_FORMATS, LIGHTS, SOUND_FORMATS
 
 # The flags that apply to one kind of input only. Each is None unless it is given.
-PICTURE_FLAGS = ("arrays", "variable", "axis")
+PICTURE_FLAGS = ("arrays", "variable", "axis", "light")
 SOUND_FLAGS: tuple[str, ...] = ()
 
 
@@ -24,7 +24,13 @@ def register(commands: Any) -> None:
     add = parser.add_argument_group("pictures").add_argument
     add("--arrays", type=Path, metavar="NPZ", help="also save mixing and sources, unrounded")
     add("--variable", help="the array to read, if there are several")
-    add("--axis", type=int, help="of a cube, the one that counts its bands")
+    add("--axis", type=int, help="of a cube or a TIFF, the one that counts the blends")
+    add(
+        "--light",
+        choices=LIGHTS,
+        help="what adds: the values as stored (default), light before a camera's gamma curve, or "
+        "the optical densities of stains",
+    )
 
 
 def run(args: Namespace) -> None:

@@ -2,12 +2,14 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
 from overica_core.common import Progress
+from overica_core.errors import InputError
+from overica_core.io.files import File
 from overica_core.settings import DEFLATIONS, Settings
 
 Parser = argparse.ArgumentParser
@@ -52,6 +54,15 @@ def add_solver_options(parser: Parser) -> None:
 def report(notes: Iterable[str]) -> None:
     for note in notes:
         print(note, file=sys.stderr)
+
+
+def check_flags_apply(
+    args: argparse.Namespace, files: Sequence[File], **suffixes_of: Collection[str]
+) -> None:
+    """Refuse each flag that was given although no input has one of the suffixes that it is for."""
+    for flag, wanted in suffixes_of.items():
+        if getattr(args, flag) is not None and not any(f.inner_suffix in wanted for f in files):
+            raise InputError(f"--{flag} is for {', '.join(wanted)} files only. Leave it out.")
 
 
 def source_paths(folder: Path, k: int, suffix: str) -> list[Path]:

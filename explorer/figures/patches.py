@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from explorer.figures import theme
 from overica_core.common import Array
-from overica_core.io.images.pictures import png_bytes
+from overica_core.io.images.writing import png_bytes
 from overica_core.vision.features import FREQUENCIES, Features
 from overica_core.vision.patches import as_patches, contact_sheet
 

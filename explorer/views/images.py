@@ -10,7 +10,8 @@ from explorer.panels.patch_wall import patch_wall
 from explorer.ui.controls import Choice, Whole, labelled
 from explorer.ui.links import bind
 from explorer.ui.page import chart, plain, remember
-from overica_core.io.images.pictures import png_bytes, sample_photographs
+from overica_core.io.images.pictures import sample_photographs
+from overica_core.io.images.writing import png_bytes
 from overica_core.io.models import model_bytes
 from overica_core.planted.mixing import coherence
 from overica_core.vision.features import (

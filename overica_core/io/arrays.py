@@ -37,6 +37,17 @@ def read_array(file: File, variable: str | None = None, most_axes: int = 2) -> C
     return _choose(file, _npz if file.suffix == ".npz" else matlab.contents, variable, most_axes)
 
 
+def array_shape(file: File, variable: str | None = None, most_axes: int = 2) -> tuple[int, ...]:
+    """The shape of what `read_array` would give, from the file's header."""
+    if file.suffix == ".npy" and isinstance(file.content, Path):
+        return read_npy(file).shape  # it is only mapped
+    if file.suffix == ".npy":
+        with file.reading("a NumPy array") as stream:
+            return _read_header(stream)[0]
+    with (_npz if file.suffix == ".npz" else matlab.contents)(file) as stored:
+        return stored[_chosen_name(file, stored, variable, most_axes)].shape
+
+
 def read_npy(file: File) -> Array:
     """Memory-mapped if it is on disk, so that it may be larger than memory."""
     if isinstance(file.content, Path):
@@ -79,12 +90,18 @@ def choose_variable(
     raise AmbiguousInput(f"{file.name} holds {problem}.", "variable", names)
 
 
+def _chosen_name(
+    file: File, stored: Mapping[str, Stored], variable: str | None, most_axes: int
+) -> str:
+    shapes = {name: array.shape for name, array in stored.items()}
+    axes = {name: sum(side > 1 for side in shape) for name, shape in shapes.items()}
+    names = [name for name in shapes if 2 <= axes[name] <= most_axes and prod(shapes[name])]
+    return choose_variable(file, names, variable, shapes)
+
+
 def _choose(file: File, contents: Any, variable: str | None, most_axes: int) -> Chosen:
     with contents(file) as stored:
-        shapes = {name: array.shape for name, array in stored.items()}
-        axes = {name: sum(side > 1 for side in shape) for name, shape in shapes.items()}
-        names = [name for name in shapes if 2 <= axes[name] <= most_axes and prod(shapes[name])]
-        name = choose_variable(file, names, variable, shapes)
+        name = _chosen_name(file, stored, variable, most_axes)
         rates = [
             float(array.load().real.item())
             for other, array in stored.items()

@@ -38,6 +38,14 @@ class File:
         return PurePath(self.name).suffix.lower()
 
     @property
+    def inner_suffix(self) -> str:
+        """The suffix of what a compressed file holds, and else its own."""
+        if self.suffix not in COMPRESSIONS:
+            return self.suffix
+        with self._inside() as (name, _):
+            return PurePath(name).suffix.lower()
+
+    @property
     def size(self) -> int:
         return len(self.content) if isinstance(self.content, bytes) else self.content.stat().st_size
 
@@ -81,9 +89,14 @@ class File:
     @contextmanager
     def reading(self, kind: str) -> Iterator[BinaryIO]:
         """Open it for a third-party parser, and turn whatever that raises into a clear error."""
+        with self.parsing(kind), self.open() as stream:
+            yield stream
+
+    @contextmanager
+    def parsing(self, kind: str) -> Iterator[None]:
+        """As `reading`, for a parser that has the file open already."""
         try:
-            with self.open() as stream:
-                yield stream
+            yield
         except InputError:
             raise
         except MemoryError as error:

@@ -1,6 +1,7 @@
 """The choices that reading a file offers. The command line lists them without loading a reader."""
 
 DECIMALS = (".", ",")
+LIGHTS = ("stored", "camera", "stain")
 
 SOUND_FORMATS = "WAV, FLAC, MP3, OGG or AIFF"
 SOUND_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".aifc")

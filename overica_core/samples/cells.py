@@ -37,7 +37,12 @@ class Pixels:
     blends: Array  # (p, height, width)
 
     def __call__(self) -> Iterator[Array]:
-        return (strip.reshape(-1, len(self.blends)) for strip in self.strips())
+        """Pixels without data, NaN, are left out. So is every cell that holds one."""
+        for strip in self.strips():
+            rows = strip.reshape(-1, len(self.blends))
+            present = ~np.isnan(rows[:, 0])
+            if present.any():
+                yield rows if present.all() else rows[present]
 
     def strips(self) -> Iterator[Array]:
         """(some lines, width, p), cut between cells."""

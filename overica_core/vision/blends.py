@@ -1,6 +1,6 @@
 """k pictures from p blends of them, where k may be more than p."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,52 +11,145 @@ from overica_core.common import Array, Progress, silent, unit_columns
 from overica_core.common.threads import single_threaded
 from overica_core.errors import InputError
 from overica_core.inference.notes import VAGUE
+from overica_core.io.options import LIGHTS
 from overica_core.limits import check_blends
 from overica_core.model import Model
 from overica_core.samples.cells import Pixels
-from overica_core.settings import Components, RandomState, Settings, seed_from
+from overica_core.settings import Components, RandomState, Settings, check_choice, seed_from
 from overica_core.vision.blends_bands import alone, wiener
 from overica_core.vision.blends_edges import flattened
 from overica_core.vision.blends_signs import upright
+from overica_core.vision.gaps import filled_from_nearest, small_gaps_filled
+from overica_core.vision.light import additive, better_light, for_viewing
 
 LEAST_SIDE = 24  # the finest tiling then has enough cells to be used
 LEAST_FITTED_SIDE = 128  # halving further would leave too few cells
 SMOOTH = 0.6  # sharp photographs are near 0.25, and those blurred by 2 pixels near 0.85
-CLIPPED = 0.2  # per cent of a shown picture's pixels at either end, so that no speck greys it
+LIGHT_MEANINGS = {
+    "stored": "as values that add as they are",
+    "camera": "as light that a camera stored through its gamma curve",
+    "stain": "as stains, which multiply the light",
+}
 
 
 @dataclass(frozen=True)
 class Unmixed:
-    """blends ≈ mixing·sources. With more sources than blends, each one's mean is a guess."""
+    """What `unmix` found: blends ≈ mixing·sources, once `light` has made the blends add.
 
-    mixing: Array  # (p, k), unit columns
-    sources: Array  # (k, height, width), or with the blends' last axis of colours
-    uncertainty: Array  # (k,): each column's 90 % cone, in degrees
-    notes: list[str]  # what the user must know before using them
+    Attributes
+    ----------
+    mixing : ndarray of shape (p, k)
+        Each picture's weights in the blends, as a unit column.
+    sources : ndarray of shape (k, height, width), or with the blends' planes and colours
+        In the values that add: as stored, as linear light, or as optical densities. They are NaN
+        where a blend had no data. With more sources than blends, each one's mean is a guess.
+    uncertainty : ndarray of shape (k,)
+        In degrees: the cone around each column that holds the truth nine times in ten.
+    notes : list of str
+        What the user must know before using them.
+    light : "stored", "camera" or "stain"
+    pictures : ndarray of the shape of `sources`
+        The sources turned back for viewing, each from 0 for black to 1 for white.
+
+    Examples
+    --------
+    >>> ramp = np.linspace(0, 2, 24 * 24).reshape(1, 24, 24)
+    >>> stain = Unmixed(np.ones((1, 1)), ramp, np.zeros(1), [], light="stain")
+    >>> stain.pictures[0, [0, -1], [0, -1]]  # no stain is white, and the most is black
+    array([1., 0.])
+    """
+
+    mixing: Array
+    sources: Array
+    uncertainty: Array
+    notes: list[str]
+    light: str = "stored"
+
+    @property
+    def pictures(self) -> Array:
+        sources = np.ma.filled(self.sources, np.nan)
+        return np.array([for_viewing(source, self.light) for source in sources])
 
 
 def unmix(
-    blends: ArrayLike, k: Components = None, seed: RandomState = 0, progress: Progress = silent
+    blends: ArrayLike,
+    k: Components = None,
+    seed: RandomState = 0,
+    progress: Progress = silent,
+    *,
+    light: str = "stored",
 ) -> Unmixed:
     """Separate pictures that were blended pixel by pixel, with the same weights everywhere.
 
     Parameters
     ----------
-    blends : (p, height, width), or (p, height, width, 3) in colour
-    k : the number of pictures; None lets the data decide
+    blends : array of shape (p, height, width), or (p, height, width, 3) in colour
+        Axes between the first and the height, such as slices or times, are more pixels of the same
+        mixture. A pixel that is NaN, infinite or masked in any blend is left out.
+    k : int or None
+        The number of pictures. None lets the data decide.
+    seed : int, Generator, RandomState or None
+    progress : callable
+        Called with each stage's name and finished share.
+    light : "stored", "camera" or "stain"
+        What makes the blends add. "stored" takes the values as they are. "camera" undoes the gamma
+        curve of sRGB. "stain" takes optical densities, for light that passed through dyes or inks.
+
+    Returns
+    -------
+    Unmixed
+
+    Examples
+    --------
+    >>> from overica_core.planted.photographs import photographs
+    >>> hidden = np.array(list(photographs(64).values())[:2])
+    >>> blends = np.tensordot([[0.7, 0.3], [0.3, 0.7]], hidden, 1)
+    >>> unmix(blends, k=2).sources.shape
+    (2, 64, 64)
     """
-    stack = checked(blends)
+    check_choice("light", light, LIGHTS)
+    stored = checked(blends)
     settings = blend_settings("auto" if k is None else k, seed=seed_from(seed))
-    check_blends(settings.k or 1, stack[0].size)
-    return unmixed(stack, pipeline.fit(to_fit(stack), settings, progress), progress)
+    check_blends(settings.k or 1, stored[0].size)
+    settings, advice = with_light_checked(stored, light, settings, progress)
+    stack = additive(stored, light)
+    found = unmixed(stack, pipeline.fit(to_fit(stack), settings, progress), progress)
+    sources = np.ma.masked_invalid(found.sources) if np.ma.is_masked(blends) else found.sources
+    if left_out := np.isnan(grey(stored)[0]).mean():
+        advice.append(f"{left_out:.1%} of the pixels lack data in some blend, and were left out.")
+    return replace(found, sources=sources, notes=[*advice, *found.notes], light=light)
+
+
+def with_light_checked(
+    stored: Array, light: str, settings: Settings, progress: Progress = silent
+) -> tuple[Settings, list[str]]:
+    """The settings to fit with, and a note if another light explains the blends clearly better.
+
+    A curve that is not undone makes one picture look like several. So where the data is to decide
+    k, the pictures are counted in the better light.
+    """
+    planes = np.moveaxis(stored, -1, 1) if is_colour(stored) else stored
+    better = better_light(planes.reshape(len(stored), -1, *planes.shape[-2:]), light)
+    if better is None:
+        return settings, []
+    note = (
+        f"The blends are explained clearly better {LIGHT_MEANINGS[better]}. Set light to "
+        f"{better!r} (--light {better})."
+    )
+    if settings.n_components == "auto":
+        k = pipeline.fit(to_fit(additive(stored, better)), settings, progress).k
+        settings = replace(settings, n_components=k)
+        note += " The pictures were counted that way, and separated as you asked."
+    return settings, [note]
 
 
 def to_fit(blends: Array) -> Pixels:
-    """In grey, and halved for as long as they are smooth from pixel to pixel.
+    """In grey, with planes one below the other, and halved while smooth from pixel to pixel.
 
     A cell on one smooth slope has a single direction, and would pass for a lone picture.
     """
     small = grey(blends)
+    small = small_gaps_filled(small.reshape(len(small), -1, small.shape[-1]))
     while min(small.shape[1:]) >= 2 * LEAST_FITTED_SIDE and _smoothness(small) > SMOOTH:
         p, down, across = len(small), small.shape[1] // 2, small.shape[2] // 2
         small = small[:, : 2 * down, : 2 * across].reshape(p, down, 2, across, 2).mean(axis=(2, 4))
@@ -66,9 +159,11 @@ def to_fit(blends: Array) -> Pixels:
 def _smoothness(blends: Array) -> float:
     """The correlation of neighbouring slopes, on some lines, with each direction weighted alike."""
     lines = blends[:, :: len(blends[0]) // LEAST_FITTED_SIDE]
-    slopes = np.diff(lines) / (np.ptp(lines) or 1)
+    slopes = np.diff(lines)
     one, beside = (part.reshape(len(blends), -1) for part in (slopes[..., 1:], slopes[..., :-1]))
-    weights, _, rank, _ = np.linalg.lstsq(one.T, beside.T)
+    present = np.isfinite(one + beside).all(axis=0)
+    scale = np.abs(one[:, present]).max(initial=0) or 1
+    weights, _, rank, _ = np.linalg.lstsq(one[:, present].T / scale, beside[:, present].T / scale)
     return float(np.trace(weights) / max(rank, 1))
 
 
@@ -81,8 +176,14 @@ def unmixed(
     blends: Array, result: pipeline.Result, progress: Progress = silent, rough: bool = False
 ) -> Unmixed:
     """The pictures for a fit of `to_fit(blends)`, each the right way round."""
-    sources = pictures_of(blends, result.model, rough, progress)
-    signs = upright(blends, result.mixing, grey(sources))
+    p = len(blends)
+    picture_shape = blends.shape[-3:] if is_colour(blends) else blends.shape[-2:]
+    planes = filled_from_nearest(blends.reshape(p, -1, *picture_shape))
+    found = [pictures_of(plane, result.model, rough, progress) for plane in planes.swapaxes(0, 1)]
+    sources = np.concatenate(found, axis=1)  # planes one below the other
+    signs = upright(planes, result.mixing, grey(sources))
+    sources = sources.reshape(result.k, *blends.shape[1:])
+    sources[:, np.isnan(blends[0])] = np.nan
     assert result.uncertainty is not None
     notes = list(result.notes)
     if vague := int(np.sum(result.uncertainty > VAGUE)):
@@ -127,42 +228,47 @@ def glimpses(blends: Array, model: Model, guesses: Array) -> Array:
     return alone(white.astype(np.float32)[:, None], unit_columns(model.whitener @ guesses.T))[:, 0]
 
 
+def is_colour(stack: Array) -> bool:
+    """No picture is three pixels wide, so a last axis of 3 holds red, green and blue."""
+    return stack.ndim >= 4 and stack.shape[-1] == 3
+
+
 def grey(stack: Array) -> Array:
-    return np.asarray(stack.mean(axis=3)) if stack.ndim == 4 else stack
-
-
-def stretched(picture: Array, clipped: float = CLIPPED) -> Array:
-    """From 0 to 1, to be looked at. A source has no scale of its own."""
-    low, high = np.percentile(picture, [clipped, 100 - clipped])
-    if low == high:
-        low, high = picture.min(), picture.max()
-    return np.asarray(((picture - low) / (high - low or 1)).clip(0, 1))
+    return np.asarray(stack.mean(axis=-1)) if is_colour(stack) else stack
 
 
 def checked(blends: ArrayLike) -> Array:
-    """The blends as an array of floats, if they can be unmixed."""
+    """The blends as floats, if they can be unmixed. A pixel that any lacks is NaN in all."""
     if isinstance(blends, list | tuple) and len(sizes := {np.shape(b) for b in blends}) > 1:
         raise InputError(
             f"The blends have different sizes: {', '.join(map(str, sorted(sizes)))}. They must "
             "match pixel for pixel."
         )
-    stack = np.asarray(blends)
-    if stack.dtype.kind not in "biuf" or stack.ndim < 3 or stack.shape[3:] not in ((), (3,)):
+    given = np.ma.asarray(blends)  # which also keeps the masks of a list of masked arrays
+    if given.dtype.kind not in "biuf" or given.ndim < 3:
         raise InputError(
             "Blends are real numbers of shape (p, height, width), or (p, height, width, 3) in "
-            f"colour. These are {stack.dtype} of shape {stack.shape}."
+            f"colour. These are {given.dtype} of shape {given.shape}."
         )
-    p, height, width = stack.shape[:3]
+    p = len(given)
+    height, width = given.shape[-3:-1] if is_colour(given) else given.shape[-2:]
     if p < 2:
         raise InputError("Separating pictures takes at least two blends of them.")
-    if min(height, width) < LEAST_SIDE:
+    if min(height, width) < LEAST_SIDE or not given.size:
         raise InputError(
             f"Read as {p} blends of {width}×{height} pixels, these are too small: each side needs "
-            f"{LEAST_SIDE}. The first axis must count the blends."
+            f"{LEAST_SIDE}. The first axis must count the blends, and the shape is {given.shape}."
         )
-    check_blends(p, stack[0].size)
-    if not np.isfinite(stack).all():
-        raise InputError("The blends have pixels that are NaN or infinite. Fill them in.")
-    if np.ma.is_masked(blends):
-        raise InputError("The blends have masked pixels. Fill them in, or crop them away.")
-    return stack.astype(float, copy=False)
+    check_blends(p, given[0].size)
+    stack = np.asarray(given.astype(float, copy=False).filled(np.nan))
+    present = np.isfinite(stack).all(axis=0)
+    if present.all():
+        return stack
+    if is_colour(stack):
+        present = present.all(axis=-1, keepdims=True)
+    if present.sum() < LEAST_SIDE**2:
+        raise InputError(
+            f"Only {present.sum():,} pixels have data in every blend, and the rest are NaN, masked "
+            "or marked as no-data. Leave out any blend that is empty."
+        )
+    return np.where(present, stack, np.nan)

@@ -15,7 +15,10 @@ CHUNK_PATCHES = 2**15
 
 
 def patch_rows(images: Callable[[], Iterable[Array]], size: int) -> Callable[[], Iterator[Array]]:
-    """From re-readable stacks (count, height, width) to re-readable chunks (patches, size²)."""
+    """From re-readable stacks (count, height, width) to re-readable chunks (patches, size²).
+
+    A patch that holds a missing pixel, NaN, is left out.
+    """
     if not 2 <= size <= MAX_PATCH:
         raise InputError(f"The patch size must be from 2 to {MAX_PATCH} pixels, got {size}.")
 
@@ -26,12 +29,17 @@ def patch_rows(images: Callable[[], Iterable[Array]], size: int) -> Callable[[],
                     f"An image of {stack.shape[2]}×{stack.shape[1]} pixels holds no {size}×{size} "
                     "patch. Leave it out, or use smaller patches."
                 )
+            has_gaps = not np.isfinite(stack).all()
             windows = sliding_window_view(stack, (size, size), axis=(1, 2))
             count, down, across = windows.shape[:3]
             strip, group = CHUNK_PATCHES // across + 1, CHUNK_PATCHES // (down * across) + 1
             for first in range(0, count, group):
                 for top in range(0, down, strip):
-                    yield windows[first : first + group, top : top + strip].reshape(-1, size**2)
+                    rows = windows[first : first + group, top : top + strip].reshape(-1, size**2)
+                    if has_gaps:
+                        rows = rows[np.isfinite(rows).all(axis=1)]
+                    if len(rows):
+                        yield rows
 
     return chunks
 

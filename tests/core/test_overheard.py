@@ -13,7 +13,7 @@ import explorer
 import overica_core
 from overica_core.common.overheard import overheard
 from overica_core.io.files import File
-from overica_core.io.images import pictures
+from overica_core.io.images import formats, pictures
 
 
 def test_each_thread_hears_its_own_warnings_and_a_bystanders_are_shown():
@@ -50,7 +50,7 @@ def test_a_warning_that_was_shown_before_is_still_heard(monkeypatch):
 
 
 def test_two_pictures_read_at_once_keep_their_own_notes(monkeypatch):
-    both, open_picture = Barrier(2, timeout=10), pictures.open_image
+    both, open_picture = Barrier(2, timeout=10), formats.open_image
 
     def in_step(*given):
         both.wait()
@@ -64,7 +64,7 @@ def test_two_pictures_read_at_once_keep_their_own_notes(monkeypatch):
         list(pictures.frames(File("a.jpg", buffer.getvalue()), notes := []))
         return notes
 
-    monkeypatch.setattr(pictures, "open_image", in_step)
+    monkeypatch.setattr(formats, "open_image", in_step)
     with ThreadPoolExecutor(2) as pool:
         damaged, sound = pool.map(notes_of, [b"Exif\0\0II*\0\x08\0\0\0\x05\0cut", b""])
     assert "damaged metadata" in damaged[0]

@@ -8,7 +8,7 @@ from PIL import Image
 
 from explorer.figures.scenes import tiles
 from overica_core.common import Array
-from overica_core.vision.blends import stretched
+from overica_core.vision.light import stretched
 
 
 @dataclass(frozen=True)

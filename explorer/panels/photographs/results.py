@@ -16,8 +16,8 @@ from explorer.panels.lab import verdict
 from explorer.runs.photographs import Study
 from overica_core.common import Array
 from overica_core.common.symmetric import symmetric_dim
-from overica_core.io.images.pictures import png_bytes
-from overica_core.vision.blends import stretched
+from overica_core.io.images.writing import png_bytes
+from overica_core.vision.light import stretched
 
 LARGE, SMALL = (40, 320), (36, 96)  # the least and the greatest size of a tile, in pixels
 ABOVE, LABEL = 175, 17  # pixels above the large tiles, and under each

@@ -1,36 +1,27 @@
 """Pictures and collections of them, from files and folders, as greyscale with white at 1."""
 
-import io
-import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from PIL import Image, ImageOps, UnidentifiedImageError
 
 from overica_core.common import Array
-from overica_core.common.overheard import overheard
 from overica_core.errors import InputError
-from overica_core.io.arrays import ARRAY_SUFFIXES, read_array
+from overica_core.io.arrays import ARRAY_SUFFIXES, array_shape, read_array
 from overica_core.io.files import COMPRESSIONS, File
 from overica_core.io.images import cifar
+from overica_core.io.images.formats import SUFFIXES, rasters_in
 from overica_core.io.images.stacks import (
     LUMA,
-    full_scale,
+    check_pixels,
+    check_stack_shape,
     grey_stacks,
     idx_shape,
-    peak_of,
     read_idx,
 )
 from overica_core.io.options import IMAGE_FORMATS
-from overica_core.limits import MAX_FILE_BYTES, MAX_PIXELS, check_limit
-
-FORMATS = ("PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "PPM")
-SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".tif", ".tiff", ".webp", ".pgm", ".ppm")
-SUBFILE_TYPE, BITS, SAMPLE_FORMAT = 254, 258, 339  # TIFF's tags
+from overica_core.limits import MAX_FILE_BYTES
 
 
 def files_at(path: str | PathLike[str]) -> list[File]:
@@ -89,14 +80,6 @@ def sample_photographs() -> Iterator[Array]:
     return (photograph[None] @ LUMA for photograph in load_sample_images().images)
 
 
-def png_bytes(picture: Array, zoom: int = 1) -> bytes:
-    """A grey or colour picture from 0 to 1, each pixel enlarged to a square."""
-    pixels = np.round(255 * picture).astype(np.uint8).repeat(zoom, 0).repeat(zoom, 1)
-    buffer = io.BytesIO()
-    Image.fromarray(pixels).save(buffer, "PNG")
-    return buffer.getvalue()
-
-
 def _is_data_set(path: Path) -> bool:
     if cifar.batch_names([path.name]):  # so that a damaged one is not passed over
         return True
@@ -119,6 +102,7 @@ def _stacks(
     if file.suffix in COMPRESSIONS and not cifar.is_cifar(file):
         file = file.unpacked()
     if file.suffix in ARRAY_SUFFIXES:
+        check_stack_shape(file, array_shape(file, variable, most_axes=4), axis)
         return grey_stacks(file, read_array(file, variable, most_axes=4).values, axis, notes)
     if idx_shape(file.read(20)):
         return grey_stacks(file, read_idx(file), 0, [])
@@ -134,79 +118,18 @@ def _cifar_stacks(file: File) -> Iterator[Array]:
 
 
 def frames(file: File, notes: list[str], colour: bool = False) -> Iterator[Array]:
-    """Every page or frame. Those of one file share a scale. `colour` keeps any that they have."""
-    with file.reading("an image") as stream:
-        with _warnings_noted(file, notes):
-            image = open_image(file, stream)
-            is_photo = image.format == "MPO"  # a JPEG whose other frames are previews
-            count = 1 if is_photo else getattr(image, "n_frames", 1)
-        white = None
-        for index in range(count):
-            with _warnings_noted(file, notes):
-                if not _turn_to(file, image, index):
-                    continue
-                if not image.mode.startswith(("I", "F")):
-                    shown = _shallow(image, colour and image.mode not in ("1", "L", "LA"))
-                else:  # deeper than 8 bits, which converting would clip
-                    pixels = _deep(image)
-                    if white is None:
-                        later = (i for i in range(index + 1, count) if _turn_to(file, image, i))
-                        peaks = [peak_of(pixels), *(peak_of(_deep(image)) for _ in later)]
-                        white = full_scale(file, pixels.dtype, np.max(peaks), notes)
-                    shown = (pixels / white).astype(np.float32)
-            yield shown
-
-
-def open_image(file: File, stream: Any) -> Any:
-    try:
-        return Image.open(stream, formats=FORMATS)
-    except Image.DecompressionBombError as error:
-        message = f"{file.name} has more than the limit of {MAX_PIXELS:,} pixels. Scale it down."
-        raise InputError(message) from error
-    except UnidentifiedImageError as error:
-        if file.suffix == ".bin" or cifar.batch_names([file.name]):
-            next(cifar.read_cifar(file))  # says what is wrong with it
-        if file.read(2) in (b"II", b"MM") and file.suffix in SUFFIXES:
-            raise InputError(
-                f"{file.name} is truncated, or is a kind of TIFF that is not read here, with "
-                "64-bit or floating-point colour samples. Save it as 16-bit, 32-bit grey or .npy."
-            ) from error
-        if file.suffix not in SUFFIXES:
-            raise file.unreadable(f"a {file.suffix or 'nameless'} file", IMAGE_FORMATS) from error
-        raise ValueError("its first bytes are not a picture's") from error
-
-
-def _turn_to(file: File, image: Any, index: int) -> bool:
-    """Go to a page, and say whether it is one and not another's thumbnail."""
-    image.seek(index)
-    pixels = image.width * image.height
-    check_limit(pixels, MAX_PIXELS, f"The number of pixels in {file.name}", "Scale it down.")
-    return not (index and getattr(image, "tag_v2", {}).get(SUBFILE_TYPE, 0) & 1)
-
-
-def _shallow(image: Any, colour: bool) -> Array:
-    image = ImageOps.exif_transpose(image)
-    if image.mode in ("LA", "P", "PA", "RGBA") or "transparency" in image.info:
-        white = Image.new("RGBA", image.size, "white")
-        image = Image.alpha_composite(white, image.convert("RGBA"))
-    image = image.convert("RGB")
-    return np.asarray(image if colour else image.convert("F"), np.float32) / 255
-
-
-def _deep(image: Any) -> Array:
-    """The samples in their own type. Pillow takes unsigned 32-bit ones for signed."""
-    pixels, tags = np.asarray(ImageOps.exif_transpose(image)), getattr(image, "tag_v2", {})
-    if tags.get(BITS) == (32,) and tags.get(SAMPLE_FORMAT, (1,)) == (1,):
-        return pixels.view(np.uint32)
-    return pixels
-
-
-@contextmanager
-def _warnings_noted(file: File, notes: list[str]) -> Iterator[None]:
-    """Of Pillow's warnings, only those about damage matter: sizes have our own limit."""
-    with overheard() as heard:
-        yield
-    if re.search("corrupt|truncat|malformed|invalid", " ".join(heard), re.I):
-        notes.append(
-            f"{file.name} has damaged metadata: it may lie on its side, or lack later pages."
-        )
+    """Every page, frame or band, on white where it is transparent. `colour` keeps any it has."""
+    for raster in rasters_in(file, notes, by_page=True):
+        check_pixels(file, raster.pixels)
+        decoded = raster.decode()
+        values = decoded.values
+        if decoded.opacity is not None:
+            values = values * decoded.opacity + (1 - decoded.opacity)
+        last_axes = [raster.axes.index(letter) for letter in "SYX"]
+        bands = np.moveaxis(values, last_axes, (-3, -2, -1)).astype(np.float32)
+        height, width = bands.shape[-2:]
+        if raster.is_rgb and bands.shape[-3] == 3:
+            for picture in np.moveaxis(bands.reshape(-1, 3, height, width), 1, 3):
+                yield picture if colour else picture @ (255 * LUMA)
+        else:
+            yield from bands.reshape(-1, height, width)

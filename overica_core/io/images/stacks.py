@@ -9,6 +9,7 @@ import numpy as np
 from overica_core.common import Array
 from overica_core.errors import InputError
 from overica_core.io.files import File
+from overica_core.io.images.rasters import full_scale, peak_of
 from overica_core.limits import MAX_PIXELS, check_limit
 
 LUMA = np.array([0.299, 0.587, 0.114], np.float32) / 255  # ITU-R BT.601
@@ -50,9 +51,7 @@ def grey_stacks(file: File, values: Array, axis: int | None, notes: list[str]) -
         )
     images = _arranged(file, values, axis)
     n, height, width, colours = images.shape
-    check_limit(
-        height * width, MAX_PIXELS, f"The number of pixels in {file.name}", "Scale it down."
-    )
+    check_pixels(file, height * width)
     guessed = values.ndim > 2 and axis is None
     notes.append(
         f"{file.name}, of shape {'×'.join(map(str, values.shape))}, was read as {n:,} "
@@ -66,26 +65,16 @@ def grey_stacks(file: File, values: Array, axis: int | None, notes: list[str]) -
         yield images[start : start + step, ..., :3].astype(np.float32) @ weights
 
 
-def peak_of(values: Array) -> float:
-    return max(float(values.max()), -float(values.min()))
+def check_stack_shape(file: File, shape: tuple[int, ...], axis: int | None) -> None:
+    """Refuse from its shape an array whose images are too large, before it is unpacked."""
+    if 2 <= len(shape) <= 4 and prod(shape) > MAX_PIXELS:
+        if len(shape) == 2:  # at best, each row is a flattened image
+            axis = axis or 0
+        check_pixels(file, prod(_arranged(file, np.broadcast_to(False, shape), axis).shape[1:3]))
 
 
-def full_scale(file: File, dtype: np.dtype[np.generic], peak: float, notes: list[str]) -> float:
-    """The value of white. Wide types have none of their own, and mostly hold a narrower one's."""
-    if not np.isfinite(peak):
-        raise InputError(f"{file.name} has pixels that are NaN or infinite. Fill them in.")
-    if dtype.kind == "b":
-        return 1
-    if dtype.kind == "f":  # filtering overshoots white a little
-        white = next((w for w in (1, 2**8 - 1, 2**16 - 1) if peak <= 2 * w), peak)
-    elif dtype.itemsize <= 2:
-        return float(np.iinfo(dtype.name).max)
-    else:
-        widest = np.iinfo(dtype.name).max if dtype.itemsize == 4 else 2**32 - 1
-        white = next((w for w in (2**8 - 1, 2**16 - 1, 2**24 - 1, widest) if peak <= w), peak)
-    if white != 1:
-        notes.append(f"In {file.name}, {white:,.10g} was taken as white.")
-    return float(white)
+def check_pixels(file: File, pixels: int) -> None:
+    check_limit(pixels, MAX_PIXELS, f"The number of pixels in {file.name}", "Scale it down.")
 
 
 def _arranged(file: File, values: Array, axis: int | None) -> Array:

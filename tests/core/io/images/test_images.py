@@ -64,7 +64,7 @@ def test_a_python_batch_is_read_without_running_it(tmp_path, protocol, order):
         ("data_batch_1", pickle.dumps({"data": PLANES})[:5000], "truncated"),
         ("data_batch_1", pickle.dumps({"data": PLANES.astype(float)}), "not a CIFAR batch"),
         ("photo.png", b"not a picture", "cannot be read as an image"),
-        ("photo.heic", b"not read", "a format that is not read here. Use PNG"),
+        ("photo.heic", b"not read", "HEIC format.*Export it as PNG"),
     ],
     ids=range(6),
 )
