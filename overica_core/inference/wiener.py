@@ -78,7 +78,7 @@ def _unmix(signals: Array, mixing: Array, window: int, rng: np.random.Generator)
     for patterns, windows in ROUNDS:
         total = np.zeros_like(sources)
         for length in (2 * round(factor * window / 2) for factor in windows):
-            powers = _low_rank(np.abs(stft(sources, length)), patterns, rng) ** 2
+            powers = low_rank(np.abs(stft(sources, length)), patterns, rng) ** 2
             total += istft(wiener(stft(signals, length), mixing, powers), n)
         sources = total / len(windows)
     return sources
@@ -149,7 +149,7 @@ def _sparsest_powers(spectra: Array, mixing: Array) -> Array:
     return powers
 
 
-def _low_rank(magnitudes: Array, patterns: int, rng: np.random.Generator) -> Array:
+def low_rank(magnitudes: Array, patterns: int, rng: np.random.Generator) -> Array:
     """Each source's spectrogram as a sum of a few patterns: NMF under the Kullback–Leibler loss."""
     k, frames, _ = magnitudes.shape
     target = magnitudes / magnitudes.mean() + np.float32(FLOOR)
