@@ -1,6 +1,6 @@
 """Blends of photographs, and what is worked out from them, a stage at a time and only once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from threading import RLock
@@ -20,7 +20,8 @@ from overica_core.common.matching import match
 from overica_core.planted.blends import Hidden, decibels, hide, rivals_best
 from overica_core.planted.photographs import photographs
 from overica_core.settings import Settings
-from overica_core.vision.blends import Unmixed, blend_settings, glimpses, to_fit, unmixed
+from overica_core.vision.blends import Unmixed, blend_settings, glimpses, grey, to_fit, unmixed
+from overica_core.vision.gaps import filled_from_nearest
 
 T = TypeVar("T")
 
@@ -45,8 +46,9 @@ class _Stages:
 
 @dataclass(frozen=True, eq=False)
 class Mixture(_Stages):
-    blends: Array  # (p, height, width)
+    blends: Array  # (p, height, width), or with a last axis of colours: the values that add
     hidden: Hidden | None = None
+    light: str = "stored"  # how they were recorded, and so how they are shown
 
     def step_one(self, settings: Settings, progress: Progress) -> StepOne:
         def work() -> StepOne:
@@ -63,6 +65,7 @@ class Study(_Stages):
 
     mixture: Mixture
     settings: Settings
+    advice: Sequence[str] = ()  # on the choice of light
 
     def run(self, progress: Progress = silent) -> Run:
         if "run" in self.done:  # its Step I may be gone
@@ -94,7 +97,8 @@ class Study(_Stages):
 
     def film(self, progress: Progress = silent) -> tiles.Scene:
         run, found, hidden = self.run(progress), self.found(progress), self.mixture.hidden
-        small, truth = _small(self.mixture.blends, FILM_SIDE), hidden.mixing if hidden else None
+        small = filled_from_nearest(_small(grey(self.mixture.blends), FILM_SIDE))
+        truth = hidden.mixing if hidden else None
 
         def face(guesses: Array) -> Array:
             """A guess is filtered alone. The answer is drawn as on the wall, the truth as it is."""
@@ -103,10 +107,10 @@ class Study(_Stages):
             if hidden:
                 known.append((hidden.mixing, hidden.pictures))
             for columns, pictures in known:
-                cosines, shown = guesses @ columns, _small(pictures, FILM_SIDE)
+                cosines, shown = guesses @ columns, _small(grey(pictures), FILM_SIDE)
                 for guess, column in np.argwhere(np.abs(cosines) > SAME):
                     drawn[guess] = np.sign(cosines[guess, column]) * shown[column]
-            return signed(drawn)
+            return signed(drawn, self.mixture.light)
 
         def work() -> tiles.Scene:
             progress("Drawing the film", 0.0)
@@ -123,11 +127,11 @@ class Study(_Stages):
         def work() -> dict[str, tuple[Array, list[float]]]:
             progress("Fitting FastICA", 0.0)
             wanted = hidden.pictures if hidden else ours
-            found = {
-                "OverICA": ours,
-                **rivals_best(self.mixture.blends, wanted, self.settings.seed),
+            found = {"OverICA": ours, **_rivals(self.mixture.blends, wanted, self.settings.seed)}
+            rows = {
+                name: (levels(each, self.mixture.light), self._decibels(each))
+                for name, each in found.items()
             }
-            rows = {name: (levels(each), self._decibels(each)) for name, each in found.items()}
             return rows | {"Truth": (levels(wanted), [])} if hidden else rows
 
         return self.once("compared", work, progress)
@@ -137,14 +141,15 @@ class Study(_Stages):
             return pictures
         matched = match(hidden.mixing, mixing)
         signs = np.sign(np.sum(matched.aligned * mixing[:, matched.order], axis=0))
-        return np.asarray(pictures[matched.order] * signs[:, None, None])
+        return np.asarray((pictures[matched.order].T * signs).T)
 
     def _decibels(self, pictures: Array) -> list[float]:
         hidden = self.mixture.hidden
         return decibels(hidden.pictures, pictures).tolist() if hidden else []
 
     def _glance(self, pictures: Array, state: str) -> Glance:
-        shown, result = (levels(self.mixture.blends), levels(pictures)), self.run().result
+        light, result = self.mixture.light, self.run().result
+        shown = levels(self.mixture.blends, light), levels(pictures, light)
         if not (hidden := self.mixture.hidden):
             names = [f"picture {i + 1}" for i in range(len(pictures))]
             return Glance(*shown, names, [], [], None, state)
@@ -155,12 +160,26 @@ class Study(_Stages):
 
 def _small(pictures: Array, side: int) -> Array:
     """A thin strip is left as wide as the filter needs."""
-    return shrunk(pictures, max(side, 8 * max(pictures.shape[1:]) // min(pictures.shape[1:])))
+    sides = pictures.shape[1:3]
+    return shrunk(pictures, max(side, 8 * max(sides) // min(sides)))
+
+
+def _rivals(blends: Array, wanted: Array, seed: int) -> dict[str, Array]:
+    """They know nothing of gaps, and take neighbours' differences along the last axis."""
+    blends_filled = filled_from_nearest(blends).swapaxes(2, -1)
+    wanted_filled = filled_from_nearest(wanted).swapaxes(2, -1)
+    found = rivals_best(blends_filled, wanted_filled, seed)
+    missing = np.isnan(blends[0])
+    return {name: np.where(missing, np.nan, each.swapaxes(2, -1)) for name, each in found.items()}
 
 
 def mixed(p: int, k: int, noise: float | None, seed: int, own: Array | None = None) -> Mixture:
-    """The first k photographs, or `own` and the first k − 1."""
-    pictures = ({} if own is None else {"yours": own}) | photographs(SIDE)
+    """The first k photographs, or `own` and the first k − 1. If `own` has colour, it keeps it."""
+    pictures = photographs(SIDE)
+    if own is not None:
+        if own.ndim == 3:
+            pictures = {name: np.dstack(3 * [picture]) for name, picture in pictures.items()}
+        pictures = {"yours": own} | pictures
     return Mixture(*hide(dict(list(pictures.items())[:k]), p, noise, seed))
 
 

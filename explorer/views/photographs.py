@@ -51,9 +51,10 @@ def ending(study: Study) -> None:
         "finds each picture's weights in W. A filter gives each patch's detail to the pictures "
         "that are busy there. Broad shadows are hardest, and that is where ghosts remain."
     )
+    blends, light = study.mixture.blends, study.mixture.light
     downloads: dict[str, tuple[str, Callable[[], bytes | str]]] = {
-        "Pictures": ("pictures.zip", lambda: results.archive(study.pictures(), "source")),
-        "Blends": ("blends.zip", lambda: results.archive(study.mixture.blends, "blend")),
+        "Pictures": ("pictures.zip", lambda: results.archive(study.pictures(), "source", light)),
+        "Blends": ("blends.zip", lambda: results.archive(blends, "blend", light)),
         "Film": ("film.html", lambda: standalone("lab/film", study.film(), "OverICA in motion")),
     }
     with st.container(horizontal=True):
@@ -84,6 +85,7 @@ if is_painted():
     with st.container():
         if said := [
             *results.why_missed(glance, inputs.FIT.chosen(values).noise),
+            *study.advice,
             *study.found().notes,
         ]:
             st.info(plain(" ".join(said)))

@@ -25,9 +25,9 @@ def hide(
     """p blends, with noise at this signal-to-noise ratio in dB, and the truth."""
     rng, stack = np.random.default_rng(seed), np.array(list(pictures.values()))
     mixing = sample_mixing(p, len(stack), rng)
-    blends = np.tensordot(mixing / stack.std(axis=(1, 2)), stack, 1)
+    blends = np.tensordot(mixing / stack.reshape(len(stack), -1).std(axis=1), stack, 1)
     if noise is not None:
-        spread = np.sqrt(blends.var(axis=(1, 2)).mean())
+        spread = np.sqrt(blends.reshape(p, -1).var(axis=1).mean())
         blends += spread * 10 ** (-noise / 20) * rng.standard_normal(blends.shape)
     return blends, Hidden(tuple(pictures), stack, mixing)
 

@@ -17,7 +17,8 @@ CLIPPED = 0.2  # per cent of a shown picture's pixels at either end, so that no 
 PATCH = 4  # pixels a side
 MOST_PATCHES = 1000
 LEAST_PATCHES = 50
-NEIGHBOUR_SHARE = 0.03
+NEIGHBOUR_SHARE = 0.03  # of the patches: a cluster is measured by the angle that holds so many
+# In 210 planted mixtures of 2 to 9 photographs, no wrong light came below 0.93 of the right one.
 CLEARLY_TIGHTER = 0.85
 
 

@@ -35,12 +35,13 @@ export function heat(context, colours, values, grid, box, limit = peakOf(values)
   place(context, image, box);
 }
 
-/** Levels as shades of grey, from black at −127 to white at 127. */
+/** Levels as shades of grey, from black at −127 to white at 127. Three a pixel are RGB. */
 export function grey(context, values, { rows, columns }, box) {
   const image = new ImageData(columns, rows);
   const { data } = image;
-  for (let i = 0; i < values.length; i++) {
-    data[4 * i] = data[4 * i + 1] = data[4 * i + 2] = 128 + values[i];
+  const isColour = values.length === 3 * rows * columns;
+  for (let i = 0; i < rows * columns; i++) {
+    for (let c = 0; c < 3; c++) data[4 * i + c] = 128 + values[isColour ? 3 * i + c : i];
     data[4 * i + 3] = 255;
   }
   place(context, image, box);

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 from PIL import Image
 
-from explorer.figures.scenes.photographs import shrunk
+from explorer.figures.scenes.photographs import on_one_sheet, shrunk
 from explorer.runs import photographs as runs
 from explorer.runs.photographs import OPENING_K, OPENING_P, SIDE, Mixture, Study
 from explorer.ui.controls import Choice, Ladder
@@ -14,14 +14,17 @@ from explorer.ui.fit_controls import FitControls
 from explorer.ui.links import Values
 from explorer.ui.page import ForTheCommandLine, errors_shown, plain, remember, uploads
 from overica_core import InputError
-from overica_core.common import Array
+from overica_core.common import Array, Progress
 from overica_core.io.files import File
-from overica_core.io.images.blends import read_blends
+from overica_core.io.images.blends import blends_in
 from overica_core.io.images.pictures import first_few, frames
 from overica_core.io.options import BLEND_FORMATS
 from overica_core.limits import check_blends
 from overica_core.planted.photographs import CREDITS, grey_square
-from overica_core.vision.blends import blend_settings, checked, grey
+from overica_core.settings import Settings
+from overica_core.vision.blends import blend_settings, checked, with_light_checked
+from overica_core.vision.gaps import filled_from_nearest
+from overica_core.vision.light import additive
 
 MOST_BLENDS, OWN_SIDE = 12, 384  # of a visitor's blends, which are scaled down to this
 
@@ -59,29 +62,44 @@ COUNT = Ladder(
     none=("auto", "auto"),
     linked_as="count",
 )
-CONTROLS = (HIDE, *FIT.controls, COUNT)
+LIGHT = Choice(
+    "photographs-light",
+    "What adds up",
+    "stored",
+    "Blends must be sums. A camera stores light through a gamma curve, and stains multiply it. "
+    "Each choice undoes that, and turns the pictures back for viewing.",
+    options={
+        "stored": "The values as stored",
+        "camera": "Light, before a camera's gamma",
+        "stain": "Densities of stains or inks",
+    },
+    widget="radio",
+    linked_as="light",
+)
+CONTROLS = (HIDE, *FIT.controls, COUNT, LIGHT)
 
 
 def study(values: Values) -> Study:
     """Show the controls. Until something usable is uploaded, the photographs stand in."""
     HIDE.show()
-    chosen, own = FIT.chosen(values), None
+    chosen = FIT.chosen(values)
     method = {"mu": chosen.mu, "deflation": chosen.deflation, "seed": chosen.seed}
     settings = blend_settings(chosen.k, **method)
+    own_photograph, own_study = None, None
     with st.container(), errors_shown():
         if values[HIDE.key] == "own":
-            own = _with_own_photograph(chosen.p, chosen.k, chosen.noise, chosen.seed)
+            own_photograph = _with_own_photograph(chosen.p, chosen.k, chosen.noise, chosen.seed)
         if values[HIDE.key] == "blends":
-            own = _own_blends()
-    if own and not own[0].hidden:
+            counted = blend_settings(values[COUNT.key] or "auto", **method)
+            own_study = _own_blends(values[LIGHT.key], counted)
+    if own_study:
         for control in (COUNT, FIT.named["mu"], FIT.named["deflation"]):
             control.show()
-        settings = blend_settings(values[COUNT.key] or "auto", **method)
-    else:
-        FIT.show(values)
-    if own is None:
+        return own_study
+    FIT.show(values)
+    if own_photograph is None:
         return runs.shared_study(chosen.p, chosen.k, chosen.noise, settings)
-    mixture, identity = own
+    mixture, identity = own_photograph
     return remember("photographs' study", (identity, settings), lambda _: Study(mixture, settings))
 
 
@@ -102,35 +120,53 @@ def _with_own_photograph(
 
 
 def _square(file: File) -> Array:
-    square = grey_square(Image.fromarray(next(frames(file, []))), SIDE)
-    if np.ptp(square) <= 1e-6 * np.abs(square).max():
+    picture = np.atleast_3d(next(frames(file, [], colour=True)))
+    picture = filled_from_nearest(np.moveaxis(picture, 2, 0))
+    colours = np.dstack([grey_square(Image.fromarray(plane), SIDE) for plane in picture])
+    square = colours if np.ptp(colours, axis=2).any() else colours[..., 0]
+    if np.ptp(colours, axis=(0, 1)).max() <= 1e-6 * np.abs(square).max():
         raise InputError(f"{file.name} is one shade all over, so there is nothing to hide.")
     return square
 
 
-def _own_blends() -> tuple[Mixture, Hashable] | None:
+def _own_blends(light: str, settings: Settings) -> Study | None:
     hint = f"Two or more of one size, or one file of bands: {BLEND_FORMATS}."
     files, identity = uploads("Your blends", "own-blends", many=True, help=hint)
+    LIGHT.show()
     if not files:
         return None
-    mixture, notes = remember("own blends", identity, lambda _: _read(files))
+    stored, mixture, notes = remember(
+        "own blends", (identity, light), lambda _: _read(files, light)
+    )
     for note in notes:
         st.caption(plain(note))
-    return mixture, identity
+
+    def checked_study(progress: Progress) -> Study:
+        return Study(mixture, *with_light_checked(stored, light, settings, progress))
+
+    return remember("photographs' study", (identity, light, settings), checked_study)
 
 
-def _read(files: list[File]) -> tuple[Mixture, list[str]]:
+def _read(files: list[File], light: str) -> tuple[Array, Mixture, list[str]]:
+    """The blends at the page's size, as stored and as a mixture, and what was understood."""
+
     def check(p: int, values: int) -> None:
         if p > MOST_BLENDS:
             cause = f"The page takes up to {MOST_BLENDS} blends, and these are {p:,}. Use:"
             raise ForTheCommandLine(cause, "overica separate BLENDS -o parts")
         check_blends(p, values)
 
-    blends, notes = read_blends(files, check=check)
-    small = checked(shrunk(grey(checked(blends)), OWN_SIDE))
-    if small.shape != blends.shape:
+    blends = blends_in(files, check=check)
+    stored, notes = checked(blends.values), blends.notes
+    if np.isnan(stored).any():
+        notes.append("Pixels without data are left out, and drawn in mid-grey.")
+    if blends.plane_axes:
+        stored = on_one_sheet(stored, len(blends.plane_axes))
+    # Scaling down adds pixels up, so it must be done on the values that add.
+    small = checked(shrunk(additive(stored, light), OWN_SIDE))
+    if small.shape != stored.shape:
         notes.append(
-            f"Here they are grey, and {small.shape[2]}×{small.shape[1]} pixels. The command "
-            "overica separate keeps their size and colour."
+            f"Here they are {small.shape[2]}×{small.shape[1]} pixels. The command overica separate "
+            "keeps their size."
         )
-    return Mixture(small), first_few(notes)
+    return shrunk(stored, OWN_SIDE), Mixture(small, light=light), first_few(notes)

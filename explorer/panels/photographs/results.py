@@ -17,7 +17,7 @@ from explorer.runs.photographs import Study
 from overica_core.common import Array
 from overica_core.common.symmetric import symmetric_dim
 from overica_core.io.images.writing import png_bytes
-from overica_core.vision.light import stretched
+from overica_core.vision.light import for_viewing
 
 LARGE, SMALL = (40, 320), (36, 96)  # the least and the greatest size of a tile, in pixels
 ABOVE, LABEL = 175, 17  # pixels above the large tiles, and under each
@@ -149,12 +149,13 @@ def _wipe(study: Study, index: int, key: str) -> None:
 
     ours, *others = (side(name, *each) for name, each in study.compared().items())
     others.sort(key=lambda other: other["name"] != "Truth")
-    look = tiles.picture_look(study.mixture.blends.shape[1:])
+    look = tiles.picture_look(study.mixture.blends.shape[1:3])
     mount("wipe", key, {"look": look, "ours": ours, "others": others})
 
 
-def archive(pictures: Array, stem: str) -> bytes:
+def archive(pictures: Array, stem: str, light: str) -> bytes:
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as files:
         for number, picture in enumerate(pictures, start=1):
-            files.writestr(f"{stem}_{number}.png", png_bytes(stretched(picture, clipped=0)))
+            shown = for_viewing(picture, light, clipped=0)
+            files.writestr(f"{stem}_{number}.png", png_bytes(shown))
     return buffer.getvalue()

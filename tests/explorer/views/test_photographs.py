@@ -2,6 +2,7 @@ import io
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 
 from explorer.figures.scenes.photographs import shrunk
@@ -103,3 +104,32 @@ def test_an_unusable_upload_is_explained_and_the_photographs_stay(open_page, hid
     upload(app, *files)
     assert cause in app.error[0].value
     assert "4 of 4 recovered" in texts(app)
+
+
+def test_colour_blends_through_glass_keep_their_colour_and_get_advice_on_light(open_page):
+    grey = np.array(list(photographs(96).values())[:2])
+    scenes = np.stack([grey, grey**2, grey**0.5], axis=3)
+    blends = np.tensordot([[0.8, 0.2], [0.3, 0.7]], scenes**2.2, 1) ** (1 / 2.2)
+    files = [(f"{i}.png", png(blend)) for i, blend in enumerate(blends)]
+    app = open_page("photographs", hide="blends", **SMALL)
+    upload(app, *files)
+    assert "gamma curve" in app.info[0].value
+
+    app.radio(key="photographs-light").set_value("camera").run()
+    assert not any("gamma curve" in info.value for info in app.info)
+    shown = app.session_state["remembered"]["photographs' study"][1].sharp().pictures
+    assert shown.shape == scenes.shape
+    assert max(decibels(scenes, each).min() for each in (shown, shown[::-1])) > 15
+
+
+def test_slices_with_gaps_are_shown_on_one_sheet(open_page):
+    dyes = np.array(list(photographs(48).values())[:6]).reshape(3, 2, 48, 48)
+    stack = np.einsum("cd,zdyx->zcyx", [[0.8, 0.2], [0.3, 0.7]], dyes).astype(np.float32)
+    stack[0, 0, :8] = np.nan
+    tifffile.imwrite(buffer := io.BytesIO(), stack, imagej=True, metadata={"axes": "ZCYX"})
+    app = open_page("photographs", hide="blends", count=2, **SMALL)
+    upload(app, ("stack.tif", buffer.getvalue()))
+    found = app.session_state["remembered"]["photographs' study"][1].pictures()
+    assert "2 found" in texts(app)
+    assert found.shape == (2, 96, 96)
+    assert np.isnan(found[0]).sum() == 8 * 48 + 48 * 48  # the gap, and the sheet's spare place
