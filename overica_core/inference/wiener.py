@@ -52,15 +52,31 @@ def unmix_in_pieces(
     rng, loudness = np.random.default_rng(seed), np.linalg.norm(mixing, axis=0)
     fade = FADE_WINDOWS * window
     longest = min(PIECE_WINDOWS * window, max(PIECE_VALUES // mixing.shape[1], 4 * fade))
-    sources = np.zeros((mixing.shape[1], n), np.float32)
+
+    def separated(start: int, stop: int) -> Array:
+        found = _unmix(piece(start, stop), mixing / loudness, window, rng)
+        return np.asarray(found / loudness[:, None])
+
+    return join_pieces(separated, (mixing.shape[1], n), longest, fade, progress)
+
+
+def join_pieces(
+    separated: Callable[[int, int], Array],
+    shape: tuple[int, int],
+    longest: int,
+    fade: int,
+    progress: Progress,
+) -> Array:
+    """(n, k) from (k, count) pieces of a (k, n) `shape`. Each fades in over the one before."""
+    sources, n = np.zeros(shape, np.float32), shape[1]
     for start, stop in pairwise(np.linspace(0, n, ceil(n / longest) + 1, dtype=int)):
         progress("Separating", start / n)
         first = max(start - fade, 0)
-        found = _unmix(piece(first, stop), mixing / loudness, window, rng)
+        found = separated(first, stop)
         share = np.linspace(0, 1, start - first)
         found[:, : len(share)] *= share
         sources[:, first:start] *= 1 - share
-        sources[:, first:stop] += found / loudness[:, None]
+        sources[:, first:stop] += found
     return sources.T
 
 
