@@ -43,7 +43,6 @@ explorer.runs         explorer.runs.planted               solve destinations
 .io.delimited         .io.tables.text.rows                SUMMARY
 .io.download          .io.images.download
 .io.encodings         .io.tables.text.encodings
-.io.grid              .io.tables.grid
 .io.images            .io.images.formats                  FORMATS SUFFIXES
 .io.images            .io.images.pictures                 LUMA files_at
 .io.images            .io.images.pictures                 grey_images sample_photographs
@@ -59,7 +58,10 @@ explorer.runs         explorer.runs.planted               solve destinations
 .io.spreadsheets      .io.tables.spreadsheets
 .io.tables            .io.tables.table                    Table read_grid select numeric_names
 .io.tables.formats    .io.grouping                        files_behind
+.io.tables.grid       .io.grid
+.io.tables.original   .io.original
 .io.tables.results    .runs                               cleaned_values
+.io.tables.table      .io.wording                         MOST_NAMED
 .joint_fit            .refinement.fits.cumulants.loss
 .metrics              .common.matching                    RECOVERED_COSINE Match
 .metrics              .planted.metrics

@@ -13,12 +13,12 @@ from overica_core.applying import Series, without
 from overica_core.common import Array
 from overica_core.errors import InputError
 from overica_core.io.files import File
+from overica_core.io.grid import Grid, row_blocks
 from overica_core.io.grouping import main_file, recordings_in
 from overica_core.io.models import SavedModel
 from overica_core.io.recordings.artefacts import check_guide
 from overica_core.io.recordings.filters import highpass
 from overica_core.io.tables.formats import read_grid
-from overica_core.io.tables.grid import Grid, row_blocks
 from overica_core.io.tables.matching import for_model, matched
 from overica_core.io.tables.table import Table, select, with_channels
 from overica_core.limits import MAX_UNPACKED_BYTES, check_limit

@@ -9,10 +9,12 @@ import numpy as np
 from explorer.cli import shared
 from explorer.cli.outputs import Outputs, check_request, write_all
 from overica_core import InputError, pipeline
+from overica_core.io.arrays import ARRAY_SUFFIXES
 from overica_core.io.atomic import check_outputs
 from overica_core.io.files import File
 from overica_core.io.grouping import files_behind
 from overica_core.io.models import SavedModel, load_model, model_bytes
+from overica_core.io.options import HEADERS, RECORDING_FORMATS, SOUND_SUFFIXES
 from overica_core.io.tables.csv_export import mixing_csv
 from overica_core.io.tables.matching import doubts
 from overica_core.pipeline import Result
@@ -71,7 +73,9 @@ def _prepare(
 ) -> tuple[list[Run], Outputs]:
     """Read the runs, and refuse now whatever would fail after the fit."""
     names = [args.table, *args.more]
-    inputs = [path for name in names for path in files_behind(File.at(name))]
+    files = [File.at(name) for name in names]
+    _check_reading_flags(args, files)
+    inputs = [path for file in files for path in files_behind(file)]
     inputs += [args.model] if saved else []
     check_request(args, k)
     check_outputs(filter(None, others), inputs)
@@ -80,10 +84,27 @@ def _prepare(
     reading = "columns", "transpose", "variable", "decimal", "encoding", "axis", "rate", "highpass"
     runs = read_runs(names, saved=saved, **{name: getattr(args, name) for name in reading})
     shared.report(notes_of(runs))
+    inputs += [path for run in runs for path in run.table.whole.grid.original.paths]
     outputs = Outputs(args, runs)
     check_outputs([*filter(None, others), *outputs.paths], inputs)
     outputs.check()
     return runs, outputs
+
+
+def _check_reading_flags(args: Namespace, files: Sequence[File]) -> None:
+    """A text table may have any suffix, so it is told by not being anything else."""
+    workbooks = ".xlsx", ".xlsm"
+    shared.check_flags_apply(
+        args, files, variable=(".npz", ".mat", *workbooks), axis=ARRAY_SUFFIXES
+    )
+    if args.decimal is None and args.encoding is None:
+        return
+    binary = (*ARRAY_SUFFIXES, *SOUND_SUFFIXES, *RECORDING_FORMATS, *HEADERS, ".parquet", ".pq")
+    suffixes = {file.inner_suffix for file in files}
+    if args.decimal is not None and suffixes <= {*binary}:
+        raise InputError("--decimal is for text tables and workbooks only. Leave it out.")
+    if args.encoding is not None and suffixes <= {*binary, *workbooks} - {".edf", ".bdf"}:
+        raise InputError("--encoding is for text tables, EDF and BDF only. Leave it out.")
 
 
 def _report(args: Namespace, runs: Sequence[Run], result: Result, saved: SavedModel) -> None:

@@ -17,7 +17,7 @@ from overica_core.io.models import SavedModel
 from overica_core.io.recordings.artefacts import Likeness, blinks_in, eye_columns, most_like
 from overica_core.io.recordings.filters import known_rate
 from overica_core.io.tables import results
-from overica_core.io.tables.table import listed
+from overica_core.io.wording import listed
 from overica_core.runs import Run
 
 BLINKS = "blinks"

@@ -11,10 +11,10 @@ from explorer.ui.controls import Choice
 from explorer.ui.page import remember, uploads
 from overica_core.errors import AmbiguousInput, InputError
 from overica_core.io.files import File
+from overica_core.io.grid import Grid
 from overica_core.io.grouping import main_file, recordings_in
 from overica_core.io.models import SavedModel, is_model, load_model
 from overica_core.io.options import TABLE_FORMATS
-from overica_core.io.tables.grid import Grid
 from overica_core.io.tables.table import Table, numeric_names
 from overica_core.runs import in_channels, read_grids
 

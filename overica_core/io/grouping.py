@@ -1,11 +1,14 @@
 """Which of the files given belong to one recording, and which of those it is opened by."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from overica_core.errors import InputError
 from overica_core.io.files import COMPRESSIONS, File
 from overica_core.io.options import HEADERS, RECORDING_FORMATS, SOUND_SUFFIXES
+
+NAMED_BY_VHDR = re.compile(rb"(?im)^(?:data|marker)file *= *([^\r\n\0]*[^\s\0])")
 
 
 def recordings_in(files: Sequence[File]) -> list[list[File]]:
@@ -77,6 +80,24 @@ def files_behind(file: File) -> list[Path]:
     """The files on disk that reading this one may read too, so that no output replaces them."""
     if not isinstance(file.content, Path):
         return []
-    related = file.suffix in (*RECORDING_FORMATS, *HEADERS)
-    suffixes = (*HEADERS, *HEADERS.values()) if related else ()
-    return [file.content, *(file.content.with_suffix(suffix) for suffix in suffixes)]
+    paths = [file.content]
+    if file.suffix in (*RECORDING_FORMATS, *HEADERS):
+        paths += [file.content.with_suffix(suffix) for suffix in (*HEADERS, *HEADERS.values())]
+    if file.suffix == ".fif":
+        paths += _later_parts(file.content)
+    for header in [path for path in paths if path.suffix.lower() == ".vhdr" and path.is_file()]:
+        for name in NAMED_BY_VHDR.findall(File.at(header).read()):
+            paths += [header.parent / name.decode(code, "replace") for code in ("utf-8", "cp1252")]
+    return paths
+
+
+def _later_parts(first: Path) -> list[Path]:
+    """Of a FIF recording that was saved in parts. Each one names the next."""
+    from overica_core.io.recordings.staging import next_part  # which loads SciPy
+
+    parts = [first]
+    while following := next_part(File.at(parts[-1]), parts[-1]):
+        if not following.is_file() or any(following.samefile(part) for part in parts):
+            break
+        parts.append(following)
+    return parts[1:]

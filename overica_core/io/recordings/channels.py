@@ -14,14 +14,17 @@ KINDS |= {kind: kind.upper() for kind in ("ecg", "eog", "emg", "gsr")}
 
 TRIGGER = re.compile(r"(status|trig(ger)?|markers?|events?|sti|.*annotations?)[ _]?\d*", re.I)
 # Only FIF records types. In the other formats every channel is EEG to MNE, and its name tells.
+WORD = r"(?<![a-z])({})(?![a-z])"  # which digits and underscores may touch, as in GSR1
 NAMED = {
     "ECG": r"e[ck]g",
     "EOG": r"eog",
     "EMG": r"emg",
-    "temperature": r"\btemp(?!or)",
-    "breathing": r"\bresp(?!onse)",
-    "oxygen or pulse": r"s[ap]o2|pleth",
-    "GSR": r"\b(gsr|eda)\b",
+    "temperature": r"(?<![a-z])temp(?!or)|" + WORD.format("skt"),
+    "breathing": r"(?<![a-z])resp(?!onse)|airflow|snor|" + WORD.format("flow|thor(ax)?|abd[a-z]*"),
+    "oxygen or pulse": r"s[ap]o2|pleth|" + WORD.format("plet|ppg|bvp|puls[a-z]*|hr|heart ?rate"),
+    "GSR": r"skin.?cond|electrodermal|" + WORD.format("gsr|eda|sc[lr]"),
+    "movement": r"accel|gyro|" + WORD.format("acc[xyz]?|position"),
+    "auxiliary": WORD.format("aux|erg|photic|battery"),
     "reference": r"^ref(erence)?$",
 }
 NO_UNIT = "the file's own units"
@@ -40,6 +43,14 @@ def not_data(names: Sequence[str], types: Sequence[str] | None = None) -> dict[i
         elif not DATA.fullmatch(kind):
             kinds[j] = KINDS.get(kind, kind)
     return kinds
+
+
+def in_other_units(types: Sequence[str], units: Sequence[str]) -> dict[int, str]:
+    """Channels that MNE types as EEG for want of a type, but that are not in volts."""
+    eeg = [j for j, kind in enumerate(types) if kind == "eeg"]
+    if sum(units[j] == "volts" for j in eeg) < 2:
+        return {}
+    return {j: "not in volts" for j in eeg if units[j] != "volts"}
 
 
 def not_for_fitting(kinds: Mapping[int, str], columns: Sequence[int]) -> dict[int, str]:

@@ -7,11 +7,12 @@ from typing import Any
 from overica_core.errors import InputError
 from overica_core.io import matlab
 from overica_core.io.files import File
+from overica_core.io.grid import Grid
 from overica_core.io.options import RECORDING_FORMATS as FORMATS
 from overica_core.io.recordings.mne_objects import grid_of, is_epochs, using_mne
+from overica_core.io.recordings.pauses import close_pauses
 from overica_core.io.recordings.staging import staged
-from overica_core.io.tables.grid import Grid
-from overica_core.io.tables.table import listed
+from overica_core.io.wording import listed
 
 # Most of MNE's warnings are about filters, dates and names. These are about the samples.
 CUT_SHORT = (
@@ -72,8 +73,9 @@ def read_recording(main: File, others: Sequence[File] = (), encoding: str | None
 
 
 def _edf(mne: Any, path: Path, encoding: str | None, notes: list[str]) -> Any:
+    chosen = encoding or "utf-8"
     try:
-        return mne.io.read_raw(path, encoding=encoding or "utf-8")
+        raw = mne.io.read_raw(path, encoding=chosen)
     except Exception as error:
         if type(error) is LookupError:
             raise InputError(f"{encoding!r} is not an encoding. Try cp1252 or utf-8.") from error
@@ -81,11 +83,14 @@ def _edf(mne: Any, path: Path, encoding: str | None, notes: list[str]) -> Any:
             raise
         if encoding:
             raise InputError(f"The annotations are not valid {encoding}. Try latin-1.") from error
-    notes.append(
-        "Its annotations are not UTF-8, so were read as Latin-1. If they look wrong, set the "
-        "encoding."
-    )
-    return mne.io.read_raw(path, encoding="latin-1")
+        notes.append(
+            "Its annotations are not UTF-8, so were read as Latin-1. If they look wrong, set the "
+            "encoding."
+        )
+        chosen = "latin-1"
+        raw = mne.io.read_raw(path, encoding=chosen)
+    notes += close_pauses(mne, raw, path, chosen)
+    return raw
 
 
 def _resampled(edf: Any) -> list[str]:

@@ -52,17 +52,26 @@ def on_disc(points: Array | None, names: Sequence[str]) -> Array | None:
 
 
 def electrode_name(channel: str) -> str:
-    """'EEG Fp1-REF', 'RAW_FP1' and 'Fp1.' are all 'fp1'."""
-    name = re.sub(r"^(eeg|raw)[ _-]+|[ _-]+(ref|le|avg|[am][12])$|\.+$", "", channel.lower())
+    """'EEG Fp1-REF', 'RAW_FP1', 'Fp1 (uV)' and 'Fp1.' are all 'fp1'."""
+    name = re.sub(r" ?[(\[].*[)\]]$|[ _/][uµμm]v$", "", channel.lower())  # a unit
+    name = re.sub(r"^(eeg|raw)[ _-]+|[ _-]+(ref|le|avg|[am][12])$|\.+$", "", name)
     return OLD_NAMES.get(name, name)
+
+
+def is_cap(channels: Sequence[str]) -> bool:
+    """Whether most names are those of 10–20 electrodes, from more than one region of the head.
+
+    Sensors named c1, c2, c3, … are no electrodes, and neither are x1, t1 and p1.
+    """
+    found = [name for name in map(electrode_name, channels) if TEN_TWENTY.fullmatch(name)]
+    regions = {name.rstrip("0123456789z") for name in found}
+    is_distinctive = len(found) >= FEWEST or any(re.search("[a-z]{2}", name) for name in found)
+    return len(regions) > 1 and is_distinctive and 2 * len(found) > len(channels)
 
 
 def _standard_points(channels: Sequence[str]) -> Array:
     names = [electrode_name(channel) for channel in channels]
-    # Sensors named c1, c2, c3, … are no electrodes: a cap has several regions, and few other names.
-    found = [name for name in names if TEN_TWENTY.fullmatch(name)]
-    is_cap = len({name.rstrip("0123456789z") for name in found}) > 1 and 2 * len(found) > len(names)
-    standard = _standard_cap() if is_cap and find_spec("mne") else {}
+    standard = _standard_cap() if is_cap(channels) and find_spec("mne") else {}
     return np.array([standard.get(name, np.full(3, np.nan)) for name in names])
 
 

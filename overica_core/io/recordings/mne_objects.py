@@ -17,11 +17,13 @@ import numpy as np
 from overica_core.common import Array
 from overica_core.common.overheard import overheard
 from overica_core.errors import InputError
+from overica_core.io.grid import Grid
+from overica_core.io.original import Changes, Original
 from overica_core.io.recordings import channels
-from overica_core.io.tables.grid import Grid
-from overica_core.io.tables.original import Changes, Original
+from overica_core.io.wording import listed
 
-BREAK = re.compile(r"edge|boundary|new segment", re.I)  # as MNE, EEGLAB and BrainVision mark one
+# How MNE, EEGLAB (also by the number −99) and BrainVision mark a join.
+BREAK = re.compile(r"edge|boundary|-99(\.0)?$|new segment", re.I)
 FIF_SECONDS = 2**31  # from 1970: its dates end in 2038
 _MNE = RLock()  # its level of logging, which also decides whether it warns, is the whole process's
 
@@ -65,7 +67,8 @@ def grid_of(recording: Any, kind: str = "MNE", notes: Sequence[str] = ()) -> Gri
             aside[j] = "triggers or annotations"
     points = np.array([channel["loc"][:3] for channel in recording.info["chs"]])
     points[~points.any(axis=1) | ~np.isin(types, ("eeg", "mag", "grad"))] = np.nan
-    units, others = channels.units_of(recording), channels.not_data(names, types)
+    units = channels.units_of(recording)
+    others = channels.in_other_units(types, units) | channels.not_data(names, types)
     measured = [j for j in range(len(names)) if j not in aside]
     named = dict.fromkeys(units[j] for j in [j for j in measured if j not in others] or measured)
     cut = f" in {len(recording):,} epochs," if is_epochs(recording) else ""
@@ -91,6 +94,7 @@ class OriginalRecording(Original):
     def __init__(self, recording: Any) -> None:
         super().__init__()
         self.recording = recording
+        self.paths = [Path(name) for name in getattr(recording, "filenames", ()) if name]
 
     def changed(self, changes: Changes) -> Any:
         """A copy with these samples replaced."""
@@ -113,9 +117,16 @@ class OriginalRecording(Original):
             }
             return [what for what, there in held.items() if there]
         lost = []
+        pairs = zip(info["chs"], channels.units_of(self.recording), strict=True)
+        if unconverted := [
+            channel["ch_name"]
+            for channel, unit in pairs
+            if channels.UNITS.get(channel["unit"]) == "volts" and unit != "volts"
+        ]:
+            lost.append(f"the units of {listed(unconverted)}, which MNE will take for volts")
         if renamed := _ascii_names(info["ch_names"]):
-            pairs = ", ".join(f"{old} becomes {new}" for old, new in list(renamed.items())[:12])
-            lost.append(f"names outside ASCII ({pairs})")
+            changes = listed([f"{old} becomes {new}" for old, new in renamed.items()])
+            lost.append(f"names outside ASCII ({changes})")
         if marks and max("".join(map(str, marks.description)), default="") > "\xff":
             lost.append("annotations' letters outside Latin-1, which become codes such as &#916;")
         if _is_out_of_range(date := info["meas_date"]):
@@ -170,7 +181,9 @@ def _marks(recording: Any) -> tuple[Array, Array]:
                 bad[i, start:stop] = True
                 breaks += [i * length + start, i * length + stop]
             elif BREAK.match(description):  # EEGLAB's duration is that of what was cut out
-                breaks.append(i * length + start)
+                # EEGLAB marks it half-way between two rows, and others on the later one.
+                first_after = np.ceil(seconds[0] * rate - 0.25).clip(0, length)
+                breaks.append(i * length + int(first_after))
     return bad.ravel(), np.unique(breaks)
 
 

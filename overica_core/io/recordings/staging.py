@@ -56,7 +56,8 @@ def _brainvision(path: Path, main: File, others: Sequence[File]) -> None:
         text = main.read().decode("cp1252", errors="replace")
     title, _, body = text.partition("\n")
     header = configparser.ConfigParser(interpolation=None)
-    header.read_string(body.split("[Comment]")[0])
+    sections, heading, comment = body.partition("[Comment]")  # free text, with the filters in it
+    header.read_string(sections)
     names = {"datafile": _copy(path, main, others, SAMPLES[".vhdr"]).name, "markerfile": "m.vmrk"}
     markers = next((file.read() for file in others if file.suffix == ".vmrk"), NO_MARKERS)
     path.with_name(names["markerfile"]).write_bytes(markers)
@@ -65,6 +66,7 @@ def _brainvision(path: Path, main: File, others: Sequence[File]) -> None:
             header[section].update(names)
     rewritten = io.StringIO()
     header.write(rewritten, space_around_delimiters=False)
+    rewritten.write(heading + comment)
     # MNE decodes by the first code page that it finds, so it reads the very text that we wrote.
     path.write_bytes(f"{title.strip()}\n; Codepage=UTF-8\n{rewritten.getvalue()}".encode())
 

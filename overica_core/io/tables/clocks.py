@@ -7,7 +7,7 @@ import numpy as np
 
 from overica_core.common import Array
 from overica_core.common.overheard import overheard
-from overica_core.io.tables.grid import Grid
+from overica_core.io.grid import Grid
 
 TIMED_ROWS = 20_000
 SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "µs": 1e-6}
@@ -15,6 +15,7 @@ SECONDS |= {"μs": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 _UNIT = re.compile(rf"(?:^|[ _(\[/])({'|'.join(SECONDS)})[)\]]?$", re.IGNORECASE)
 _TIME = re.compile(r"t|.*(time|zeit).*|column \d+", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"\d:\d\d:\d\d")
+_WHOLE_SECONDS = r"(\d:\d\d:\d\d)($|[ Z+-])"
 
 
 def rate_from_clock(
@@ -23,7 +24,10 @@ def rate_from_clock(
     """The rate in Hz and a note on where it comes from, if a column gives it."""
     for j in clocks:
         times = grid.values[:TIMED_ROWS, j].astype(float)
-        if (step := _step(times)) and (unit := _unit(names[j], times, step)):
+        name = names[j]
+        if grid.units_row and grid.units_row[j:] and grid.units_row[j].strip("()[]") in SECONDS:
+            name += f" {grid.units_row[j]}"
+        if (step := _step(times)) and (unit := _unit(name, times, step)):
             rate = _rounded(1 / (step * SECONDS[unit]))
             return rate, f"Sampled at {rate:g} Hz, taking {names[j]} to be in {unit}."
     for j, cells in grid.text.items():
@@ -60,8 +64,10 @@ def _step(times: Array) -> float | None:
 def _seconds(cells: Sequence[str]) -> Array:
     import pandas as pd
 
+    # pandas takes the first cell's format for all, and writers leave a fraction of zero off.
+    texts = pd.Series(list(cells)).str.replace(_WHOLE_SECONDS, r"\1.0\2", regex=True)
     with overheard():  # that the format had to be inferred
-        times = pd.to_datetime(pd.Series(list(cells)), errors="coerce", utc=True)
+        times = pd.to_datetime(texts, errors="coerce", utc=True)
     return np.asarray((times - times.min()).dt.total_seconds(), float)
 
 

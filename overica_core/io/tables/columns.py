@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from overica_core.common import Array
-from overica_core.io.tables.grid import Grid, count_filled, row_blocks
+from overica_core.io.grid import Grid, count_filled, row_blocks
 
 CLOCK = "time or index"
 LOOKED_AT = 2000  # rows: enough to see what kind of column it is
@@ -54,7 +54,7 @@ def not_channels(grid: Grid, names: Sequence[str], census: Census) -> dict[int, 
     if grid.aside is None:
         heads = {j: _first_numbers(grid.values[:, j]) for j in numeric}
         kinds = {j: _kind(names[j], grid.values[:, j], heads[j]) for j in numeric}
-        aside = {j: kind for j, kind in kinds.items() if kind}
+        aside = {j: kind for j, kind in (kinds | grid.labels).items() if kind and j in kinds}
         rest = [j for j in numeric if j not in aside and census.varies[j]]
         if rest[:1] == [0] and _labels_rows(heads[0], [heads[j] for j in rest[1:]]):
             aside[0] = "identifiers"

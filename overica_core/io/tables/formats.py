@@ -7,10 +7,10 @@ import numpy as np
 from overica_core.errors import InputError
 from overica_core.io.arrays import ARRAY_SUFFIXES, read_array
 from overica_core.io.files import File
+from overica_core.io.grid import Grid
 from overica_core.io.grouping import main_file, unpacked
 from overica_core.io.options import RECORDING_FORMATS, SOUND_SUFFIXES, TABLE_FORMATS
-from overica_core.io.tables.grid import Grid
-from overica_core.io.tables.original import Original, OriginalArray
+from overica_core.io.original import Original, OriginalArray
 
 # The first bytes of what people bring that is neither read nor text.
 NOT_READ = {

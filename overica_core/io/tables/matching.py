@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from overica_core.errors import InputError
 from overica_core.io.models import SavedModel
-from overica_core.io.tables.table import Table, listed, with_channels
+from overica_core.io.tables.table import Table, with_channels
+from overica_core.io.wording import listed
 
 
 def matched(tables: Sequence[Table], names: Sequence[str]) -> list[Table]:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from overica_core.errors import InputError
+from overica_core.io.grid import Grid
 from overica_core.io.tables.columns import Census
-from overica_core.io.tables.grid import Grid
 from overica_core.limits import MAX_CHANNELS
 from overica_core.samples.rows import check_shape
 
@@ -28,8 +28,8 @@ def _transposed(grid: Grid) -> Grid:
     for stray in grid.strays.values():
         raise InputError(f"{stray}, which is not a number. Correct or empty the cell.")
     values, names = grid.values, next(iter(grid.text.values()), None)
-    columns = [j for j in range(values.shape[1]) if j not in grid.text]
-    if grid.text:
+    columns = [j for j in range(values.shape[1]) if j not in grid.text | grid.labels]
+    if grid.text or grid.labels:
         values = values[:, columns]
     elif grid.names and not grid.names[0]:  # a DataFrame's index, under its empty corner cell
         values, columns = values[:, 1:], columns[1:]

@@ -12,8 +12,10 @@ from pyarrow.parquet import ParquetFile, write_table
 
 from overica_core.errors import InputError
 from overica_core.io.files import File
-from overica_core.io.tables.grid import Grid, Texts
-from overica_core.io.tables.original import Changes, Original
+from overica_core.io.grid import Grid, Texts
+from overica_core.io.original import Changes, Original
+from overica_core.io.tables.columns import CLOCK
+from overica_core.io.wording import listed
 
 NUMBERS = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_boolean
 COUNTED_BYTES = 2**28  # the most that is unpacked at once, while text is measured
@@ -21,20 +23,58 @@ COUNTED_BYTES = 2**28  # the most that is unpacked at once, while text is measur
 
 def read_parquet(file: File) -> Grid:
     with file.reading("a Parquet file") as stream:
-        parquet = ParquetFile(stream)
-        fields, n = list(parquet.schema_arrow), _checked_rows(file, stream)
+        n = _checked_rows(file, stream)
+        parquet = _Columns(stream)
+        fields = list(parquet.schema)
+        labels = _labels(parquet.schema)
         values = np.full((n, len(fields)), np.nan, order="F")
         text: dict[int, Sequence[str]] = {}
         for j, field in enumerate(fields):
             if any(test(field.type) for test in NUMBERS):
-                values[:, j] = _column(parquet, j).cast(pa.float64(), safe=False).to_numpy()
+                values[:, j] = parquet.column(j).cast(pa.float64(), safe=False).to_numpy()
             elif _is_text(field.type):
-                text[j] = Texts(_column(parquet, j).cast(pa.large_string()))
+                text[j] = Texts(parquet.column(j).cast(pa.large_string()))
             else:  # it is read only if it is to be written
                 text[j] = [""] * n
     # pandas keeps an index that has no name under this one.
     names = ["index" if f.name.startswith("__index_level_") else f.name for f in fields]
-    return Grid(values, names, text, original=OriginalParquet(file))
+    return Grid(values, names, text, labels=labels, original=OriginalParquet(file))
+
+
+class _Columns:
+    """A file's columns, with the INT96 times of Spark and Hive read in a unit that holds them.
+
+    Arrow reads those as nanoseconds, which wrap around outside the years 1677 to 2262.
+    """
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._file = ParquetFile(stream)
+        self._in_microseconds = ParquetFile(stream, coerce_int96_timestamp_unit="us")
+        self.schema = self._file.schema_arrow
+        leaves = list(self._file.schema)
+        self.has_int96 = any(leaf.physical_type == "INT96" for leaf in leaves)
+        self.has_other_timestamps = any(leaf.logical_type.type == "TIMESTAMP" for leaf in leaves)
+        self.rounded: list[str] = []  # the columns read so far that neither unit holds exactly
+
+    def column(self, j: int) -> Any:
+        name = self.schema.names[j]
+        among_namesakes = self.schema.names[:j].count(name)
+        fine = self._file.read([name]).column(among_namesakes)
+        if self._in_microseconds.schema_arrow.field(j).type == fine.type:
+            return fine
+        coarse = self._in_microseconds.read([name]).column(among_namesakes)
+        if fine.cast(coarse.type, safe=False).equals(coarse):  # nothing wrapped around
+            return fine
+        if not coarse.cast(fine.type, safe=False).equals(fine):
+            self.rounded.append(name)
+        return coarse
+
+    def table(self) -> Any:
+        if not self.has_int96:
+            return self._file.read()
+        columns = [self.column(j) for j in range(len(self.schema))]
+        fields = [old.with_type(new.type) for old, new in zip(self.schema, columns, strict=True)]
+        return pa.table(columns, pa.schema(fields, self.schema.metadata))
 
 
 class OriginalParquet(Original):
@@ -45,16 +85,26 @@ class OriginalParquet(Original):
         self._file = file
 
     def lost(self, suffix: str) -> list[str]:
-        return [] if suffix == ".parquet" else ["the columns' types, which .parquet would keep"]
+        lost = [] if suffix == ".parquet" else ["the columns' types, which .parquet would keep"]
+        with self._file.reading("a Parquet file") as stream:
+            parquet = _Columns(stream)
+            if parquet.has_int96:
+                parquet.table()
+        if parquet.rounded:
+            lost.append(f"the nanoseconds of {listed(parquet.rounded)}, beside such distant dates")
+        if suffix == ".parquet" and parquet.has_int96 and parquet.has_other_timestamps:
+            lost.append("the INT96 type of some times, which keep their values as timestamps")
+        return lost
 
     def spelled(self, columns: Sequence[int]) -> list[Sequence[str]]:
         with self._file.reading("a Parquet file") as stream:
-            parquet = ParquetFile(stream)
-            return [_spelled(_column(parquet, j)) for j in columns]
+            parquet = _Columns(stream)
+            return [_spelled(parquet.column(j)) for j in columns]
 
     def rewritten(self, changes: Changes, suffix: str) -> Iterator[bytes]:
         with self._file.reading("a Parquet file") as stream:
-            table = ParquetFile(stream).read()
+            parquet = _Columns(stream)
+            table = parquet.table()
         for j, new in zip(changes.columns, changes.values.T, strict=True):
             if not (stays := np.isnan(new)).all():
                 field = table.field(j)
@@ -62,7 +112,10 @@ class OriginalParquet(Original):
                     table, field = _as_floats(table, field.name), field.with_type(pa.float64())
                 old = table.column(j).cast(pa.float64(), safe=False)
                 table = table.set_column(j, field, pc.if_else(stays, old, new).cast(field.type))
-        write_table(table, buffer := io.BytesIO())
+        buffer = io.BytesIO()
+        # Arrow writes either all of a file's timestamps as INT96, or none.
+        as_int96 = parquet.has_int96 and not parquet.has_other_timestamps
+        write_table(table, buffer, use_deprecated_int96_timestamps=as_int96)
         yield buffer.getvalue()
 
 
@@ -76,9 +129,16 @@ def _as_floats(table: Any, name: str) -> Any:
     return table.replace_schema_metadata(table.schema.metadata | {b"pandas": json.dumps(about)})
 
 
-def _column(parquet: Any, j: int) -> Any:
-    names = parquet.schema_arrow.names
-    return parquet.read([names[j]]).column(names[:j].count(names[j]))
+def _labels(schema: Any) -> dict[int, str]:
+    """The columns that pandas wrote as an index or as categories."""
+    about = schema.pandas_metadata or {}
+    kinds = {
+        column.get("field_name"): "categories"
+        for column in about.get("columns", [])
+        if column.get("pandas_type") == "categorical"
+    }
+    kinds |= {name: CLOCK for name in about.get("index_columns", []) if isinstance(name, str)}
+    return {j: kinds[name] for j, name in enumerate(schema.names) if name in kinds}
 
 
 def _is_text(kind: Any) -> bool:

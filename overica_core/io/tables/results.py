@@ -11,9 +11,11 @@ import numpy as np
 
 from overica_core.common import Array
 from overica_core.errors import InputError
+from overica_core.io.grid import Grid
 from overica_core.io.options import CLEANED_SUFFIXES
+from overica_core.io.original import Changes, Original, npy_bytes
 from overica_core.io.recordings.filters import known_rate
-from overica_core.io.recordings.mne_objects import OriginalRecording, using_mne
+from overica_core.io.tables.as_recording import TableAsRecording
 from overica_core.io.tables.csv_export import (
     DELIMITER_OF,
     Column,
@@ -21,9 +23,8 @@ from overica_core.io.tables.csv_export import (
     is_formula,
     source_names,
 )
-from overica_core.io.tables.grid import Grid
-from overica_core.io.tables.original import Changes, Original, npy_bytes
-from overica_core.io.tables.table import Table, listed
+from overica_core.io.tables.table import Table
+from overica_core.io.wording import listed
 
 TIMED = ".fif", ".wav"  # they need a rate, and always run in time however the input was turned
 EXACT_WHOLE = 2**53  # past it, floating point skips whole numbers
@@ -166,14 +167,7 @@ def _writer(table: Table, suffix: str) -> Original | None:
     grid = _layout(table, suffix)
     if suffix in grid.original.suffixes:
         return grid.original
-    if suffix != ".fif":
-        return None
-    whole, columns = table.whole, _numeric(grid)
-    is_eeg = table.positions is not None
-    types = ["eeg" if is_eeg and j in whole.columns else "misc" for j in columns]
-    with using_mne("A .fif file") as (mne, _):
-        info = mne.create_info([whole.names[j] for j in columns], table.rate, types)
-        return OriginalRecording(mne.io.RawArray(grid.values[:, columns].T.astype(float), info))
+    return TableAsRecording(table, _numeric(grid)) if suffix == ".fif" else None
 
 
 def _numeric(grid: Grid) -> list[int]:

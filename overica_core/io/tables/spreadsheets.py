@@ -11,7 +11,7 @@ import openpyxl
 from overica_core.common.overheard import overheard
 from overica_core.io.arrays import choose_variable
 from overica_core.io.files import File
-from overica_core.io.tables.grid import Grid
+from overica_core.io.grid import Grid
 from overica_core.io.tables.text.delimited import read_delimited
 from overica_core.io.tables.text.layout import SAMPLE_LINES
 from overica_core.io.tables.text.numbers import is_number

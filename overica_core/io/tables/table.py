@@ -10,18 +10,17 @@ import numpy as np
 from overica_core.common import Array
 from overica_core.errors import InputError
 from overica_core.io.files import File
+from overica_core.io.grid import Grid, row_blocks
 from overica_core.io.recordings.channels import not_data, not_for_fitting
-from overica_core.io.recordings.electrodes import on_disc
+from overica_core.io.recordings.electrodes import is_cap, on_disc
 from overica_core.io.tables.clocks import rate_from_clock
 from overica_core.io.tables.columns import CLOCK, not_channels, starts_with_placeholder
 from overica_core.io.tables.formats import read_grid
-from overica_core.io.tables.grid import Grid, row_blocks
 from overica_core.io.tables.orientation import MOST_OFFERED, oriented
+from overica_core.io.wording import listed
 from overica_core.samples.joins import joins_among
 
 __all__ = ["Table", "numeric_names", "read_grid", "read_table", "select"]
-
-MOST_NAMED = 12  # columns in one note
 
 
 @dataclass(frozen=True)
@@ -147,8 +146,9 @@ def select(grid: Grid, columns: Sequence[str | int] | None, transpose: bool = Fa
         grid = replace(grid, rate=timed[0], notes=[*grid.notes, timed[1]])
     usual, kinds = [j for j in numeric if j not in aside], grid.not_data
     if kinds is None:  # in a table, names tell only beside an EEG's: a temperature may be the data
-        is_eeg = on_disc(None, [names[j] for j in usual]) is not None
-        kinds = not_data(names) if is_eeg else {}
+        kinds = not_data(names)
+        if not is_cap([names[j] for j in usual if j not in kinds]):
+            kinds = {}
     others = not_for_fitting(kinds, usual)
     return _table(grid, names, chosen, reasons | others, others if columns is None else {})
 
@@ -167,11 +167,6 @@ def with_channels(
     return replace(
         _table(whole.grid, whole.names, chosen, given | whole.reasons, {}), rate=table.rate
     )
-
-
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + more
 
 
 def _table(

@@ -232,7 +232,7 @@ def test_what_was_not_fitted_comes_back_in_every_format(kind, seed, words):
             assert ("note" in said) == bool(case.text and cells is None)
             if table.whole.grid.mne_header and suffix == ".fif":
                 assert_same_header(mne_read(case.path), mne_read(path))
-                assert not said
+                assert ("units of Temp" in said) if kind == "edf" else not said
             elif kind in ("fif", "edf", "epochs"):
                 assert "annotations" in said
 

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from overica_core.common import Array
-from overica_core.io.tables.grid import Texts, count_filled
+from overica_core.io.grid import Texts, count_filled
 from overica_core.io.tables.text import numbers
 from overica_core.io.tables.text.layout import Line
 from overica_core.limits import MAX_UNPACKED_BYTES, check_limit

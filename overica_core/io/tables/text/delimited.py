@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from overica_core.common.threads import in_threads
 from overica_core.io.files import File
+from overica_core.io.grid import Grid
 from overica_core.io.options import DECIMALS
-from overica_core.io.tables.grid import Grid
 from overica_core.io.tables.text import numbers
 from overica_core.io.tables.text.cells import Cells
 from overica_core.io.tables.text.clean import Clean, Odd, count_lines, read_clean
@@ -96,7 +96,16 @@ def _read(
     stated = STATED_RATE.search("\n".join(titles[: len(titles) - bool(layout.names)]))
     rate = float(stated[1]) * (1000 if stated[2] else 1) or None if stated else None
     notes, original = _notes(rows, mark, rate), OriginalText(load, cells, rows)
-    return Grid(values, layout.names, text, strays, notes, rate=rate, original=original)
+    return Grid(
+        values,
+        layout.names,
+        text,
+        strays,
+        notes,
+        rate=rate,
+        units_row=layout.units,
+        original=original,
+    )
 
 
 def _head(blocks: Iterable[str]) -> str:

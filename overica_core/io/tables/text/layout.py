@@ -39,6 +39,7 @@ class Layout:
     n_titles: int
     usual: int = 0  # cells in a row
     shape: "Shape | None" = None
+    units: list[str] | None = None  # the row under the names, if there is one
 
 
 @dataclass(frozen=True)
@@ -97,19 +98,21 @@ def find_layout(text: str, name: str, known_delimiter: str | None = None) -> Lay
     # A header may stand behind # or %, as NumPy writes it, but never behind !.
     exclaimed = {number for number, cells in lines if cells[0].lstrip().startswith("!")}
     lines = [line for line in lines if line[0] not in exclaimed]
-    names = None
+    names, units = None, None
     for first, (number, cells) in enumerate(lines):
         if _is_data(cells, numeric, names is not None) and (
             names or not _counts_columns(cells, lines[first + 1 :])
         ):
             usual = min(len(typical), len(names or typical))
             n_titles = first - (names is not None) + sum(line < number for line in exclaimed)
-            return Layout(delimiter, names, lines[first:], n_titles, usual, shape)
+            return Layout(delimiter, names, lines[first:], n_titles, usual, shape, units)
         is_words = not (_numeric_cells(cells) or COMMENT.match(cells[0]))
         found = _ragged_names(cells, typical, widths, delimiter) if is_words else None
         found = found or _names_in(cells, typical, numeric)
-        if found and not (names and _are_units(found)):
-            names = found
+        if found and names and _are_units(found):
+            units = units or found
+        elif found:
+            names, units = found, None
             numeric = frozenset(i for i in numeric if i < len(names))
     raise InputError(f"{name} has no rows of numbers below its header.")
 

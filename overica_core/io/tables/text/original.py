@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from overica_core.errors import InputError
+from overica_core.io.original import Changes, Original
 from overica_core.io.tables.csv_export import DELIMITER_OF, as_cell, is_formula
-from overica_core.io.tables.original import Changes, Original
 from overica_core.io.tables.text import numbers
 from overica_core.io.tables.text.cells import Cells
 from overica_core.io.tables.text.encodings import LINE_END

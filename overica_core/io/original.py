@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -27,6 +28,7 @@ class Original:
     """What a reader keeps of its file. Each format that can be written again has a subclass."""
 
     suffixes: Sequence[str] = ()  # that `rewritten` gives, the most fitting first
+    paths: Sequence[Path] = ()  # the files that a header led to, which no output may replace
 
     def __init__(self, extras: Sequence[str] = ()) -> None:
         self.extras = list(extras)  # what the file holds beside its cells, and no output does

@@ -7,7 +7,7 @@ from typing import Any, overload
 import numpy as np
 
 from overica_core.common import Array
-from overica_core.io.tables.original import Original
+from overica_core.io.original import Original
 
 
 def row_blocks(values: Array) -> Iterator[Array]:
@@ -54,7 +54,10 @@ class Grid:
     points: Array | None = None  # (columns, 3): where the sensors are on the head, or NaN
     axes: tuple[int, ...] = ()  # the shape of a cube, whose axis of channels was a choice
     not_data: dict[int, str] | None = None  # signals that go with the data, such as an ECG
-    units: list[str] | None = None  # of the columns
+    units: list[str] | None = None  # of a recording's channels, in words
+    units_row: list[str] | None = None  # of a table, as spelled under its names
+    # Columns that the file's own metadata says are labels, such as an index, and what each is.
+    labels: dict[int, str] = field(default_factory=dict)
     bad: Array | None = None  # a mask of the rows that are marked bad
     breaks: Sequence[int] | Array = ()  # the rows where an epoch or a marked stretch starts or ends
     original: Original = field(default_factory=Original)  # the file, to be written again
