@@ -95,7 +95,7 @@ def _chosen_name(
 ) -> str:
     shapes = {name: array.shape for name, array in stored.items()}
     axes = {name: sum(side > 1 for side in shape) for name, shape in shapes.items()}
-    names = [name for name in shapes if 2 <= axes[name] <= most_axes and prod(shapes[name])]
+    names = [name for name in shapes if 2 <= axes[name] <= most_axes and 0 not in shapes[name]]
     return choose_variable(file, names, variable, shapes)
 
 

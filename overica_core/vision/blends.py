@@ -121,7 +121,11 @@ def unmix(
 
 
 def with_light_checked(
-    stored: Array, light: str, settings: Settings, progress: Progress = silent
+    stored: Array,
+    light: str,
+    settings: Settings,
+    progress: Progress = silent,
+    remedy: str = "Set light to {0!r} (--light {0}).",
 ) -> tuple[Settings, list[str]]:
     """The settings to fit with, and a note if another light explains the blends clearly better.
 
@@ -132,10 +136,8 @@ def with_light_checked(
     better = better_light(planes.reshape(len(stored), -1, *planes.shape[-2:]), light)
     if better is None:
         return settings, []
-    note = (
-        f"The blends are explained clearly better {LIGHT_MEANINGS[better]}. Set light to "
-        f"{better!r} (--light {better})."
-    )
+    note = f"The blends are explained clearly better {LIGHT_MEANINGS[better]}. "
+    note += remedy.format(better)
     if settings.n_components == "auto":
         k = pipeline.fit(to_fit(additive(stored, better)), settings, progress).k
         settings = replace(settings, n_components=k)
@@ -244,7 +246,7 @@ def checked(blends: ArrayLike) -> Array:
             f"The blends have different sizes: {', '.join(map(str, sorted(sizes)))}. They must "
             "match pixel for pixel."
         )
-    given = np.ma.asarray(blends)  # which also keeps the masks of a list of masked arrays
+    given: Any = np.ma.asarray(blends)  # which also keeps the masks of a list of masked arrays
     if given.dtype.kind not in "biuf" or given.ndim < 3:
         raise InputError(
             "Blends are real numbers of shape (p, height, width), or (p, height, width, 3) in "

@@ -14,7 +14,10 @@ WHITES = (1, 2**8 - 1, 2**16 - 1)  # the usual full scales
 BELOW_BLACK = 0.05  # of the brightest value: how far noise may reach below zero
 CLIPPED = 0.2  # per cent of a shown picture's pixels at either end, so that no speck greys it
 
-PATCH = 4  # pixels a side
+PATCH = 4  # blocks of pixels a side
+# Cameras and JPEG keep the finest detail only in brightness, where it would pass for one picture.
+# So a block grows with the picture, from one pixel in a small one.
+SMALL_PICTURE, LARGEST_BLOCK = 128, 4
 MOST_PATCHES = 1000
 LEAST_PATCHES = 50
 NEIGHBOUR_SHARE = 0.03  # of the patches: a cluster is measured by the angle that holds so many
@@ -85,33 +88,41 @@ def direction_scatters(planes: Array) -> dict[str, float]:
     patches = _telling_patches(planes)
     if len(patches) < LEAST_PATCHES:
         return {}
-    return {light: _scatter(additive(patches, light)) for light in LIGHTS}
+    return {light: _scatter(_detail(additive(patches, light))) for light in LIGHTS}
 
 
 def _telling_patches(planes: Array) -> Array:
-    """(count, p, pixels): patches with much detail, most of it along one direction."""
+    """(count, p, side, side): patches with much detail, most of it along one direction."""
     p, count, height, width = planes.shape
-    down, across = height // PATCH, width // PATCH
-    cut = planes[..., : down * PATCH, : across * PATCH]
-    cut = cut.reshape(p, count, down, PATCH, across, PATCH)
+    side = PATCH * int(np.clip(min(height, width) // SMALL_PICTURE, 1, LARGEST_BLOCK))
+    down, across = height // side, width // side
+    cut = planes[..., : down * side, : across * side].reshape(p, count, down, side, across, side)
     total = count * down * across
-    places = np.unique(np.linspace(0, total - 1, 8 * MOST_PATCHES).astype(int))
+    places = np.unique(np.linspace(0, total - 1, 4 * MOST_PATCHES).astype(int))
     plane, row, column = np.unravel_index(places, (count, down, across))
-    patches = cut[:, plane, row, :, column, :].reshape(len(places), p, -1)
+    patches = cut[:, plane, row, :, column, :]
     # A pixel at either end of the range may have been clipped. NaN fails both tests too.
     inside = (patches > np.nanmin(planes)) & (patches < np.nanmax(planes))
-    patches = patches[inside.all(axis=(1, 2))]
+    patches = patches[inside.all(axis=(1, 2, 3))]
     if not len(patches):
-        return patches
-    strengths = np.linalg.svd(_centred(patches), compute_uv=False)
-    rest = strengths[:, 1] + np.quantile(strengths[:, 1], 0.25) + 1e-9 * strengths.max()
-    dominance = strengths[:, 0] / np.where(rest > 0, rest, 1)
-    best = np.argsort(-dominance)[: min(len(patches) // 4, MOST_PATCHES)]
+        return np.asarray(patches)
+    strengths = np.linalg.svd(_detail(patches), compute_uv=False)
+    main, second = strengths[:, 0], strengths[:, 1]
+    noise = np.quantile(second, 0.25) + 1e-9 * main.max()  # or faint patches would win by chance
+    dominance = main / (second + noise) if noise else main
+    best = np.argsort(-dominance)[: len(patches) // 4]
     return np.asarray(patches[best[dominance[best] > 0]])
 
 
-def _scatter(patches: Array) -> float:
-    detail = _centred(patches)
+def _detail(patches: Array) -> Array:
+    """(count, p, PATCH²): the means of each patch's blocks of pixels, less the patch's mean."""
+    count, p, side, _ = patches.shape
+    blocks = patches.reshape(count, p, PATCH, side // PATCH, PATCH, side // PATCH)
+    means = blocks.mean(axis=(3, 5)).reshape(count, p, -1)
+    return np.asarray(means - means.mean(axis=2, keepdims=True))
+
+
+def _scatter(detail: Array) -> float:
     # Each blend gets the same typical contrast, so that a curve's overall gain does not count.
     contrasts = np.linalg.norm(detail, axis=2)
     gains = np.exp(np.log(contrasts + 1e-3 * contrasts.mean()).mean(axis=0))
@@ -121,10 +132,6 @@ def _scatter(patches: Array) -> float:
     rank = max(round(NEIGHBOUR_SHARE * len(angles)), 3)
     nearby = np.partition(angles, rank, axis=1)[:, rank]
     return float(np.exp(np.log(nearby + 1e-4).mean()))
-
-
-def _centred(patches: Array) -> Array:
-    return np.asarray(patches - patches.mean(axis=2, keepdims=True))
 
 
 def _is_light(blends: Array) -> bool:

@@ -142,7 +142,8 @@ def _own_blends(light: str, settings: Settings) -> Study | None:
         st.caption(plain(note))
 
     def checked_study(progress: Progress) -> Study:
-        return Study(mixture, *with_light_checked(stored, light, settings, progress))
+        remedy = f"Choose that under “{LIGHT.label}”."
+        return Study(mixture, *with_light_checked(stored, light, settings, progress, remedy))
 
     return remember("photographs' study", (identity, light, settings), checked_study)
 

@@ -199,7 +199,7 @@ def _in_colour_or_grey(blends: list[Array], first: File, notes: list[str]) -> Ar
         return np.array(blends)
     if any(coloured):
         notes.append("Some blends are grey, so the colour of the others was left out.")
-    return np.array([blend.mean(axis=-1) for blend in blends])
+    return np.array([blend.mean(axis=-1, dtype=float) for blend in blends])
 
 
 def _notes_on(file: File, raster: Raster, roles: _Roles, axis: int | None) -> list[str]:

@@ -125,7 +125,9 @@ def _samples(file: File, image: Any, index: int, notes: list[str]) -> Array:
         return np.asarray(values / full_scale(file, dtype, peak_of(values), notes), float)
     mode = "L" if image.mode.startswith(GREY_MODES) else "RGB"
     has_alpha = image.mode in ("LA", "P", "PA", "RGBA") or "transparency" in image.info
-    return np.asarray(image.convert(mode + "A" if has_alpha else mode)) / 255
+    values = np.array(image.convert(mode + "A" if has_alpha else mode), np.float32)
+    values /= 255
+    return values
 
 
 def _deep_ppm(file: File, image: Any) -> Array:

@@ -126,7 +126,7 @@ def frames(file: File, notes: list[str], colour: bool = False) -> Iterator[Array
         if decoded.opacity is not None:
             values = values * decoded.opacity + (1 - decoded.opacity)
         last_axes = [raster.axes.index(letter) for letter in "SYX"]
-        bands = np.moveaxis(values, last_axes, (-3, -2, -1)).astype(np.float32)
+        bands = np.moveaxis(values, last_axes, (-3, -2, -1)).astype(np.float32, copy=False)
         height, width = bands.shape[-2:]
         if raster.is_rgb and bands.shape[-3] == 3:
             for picture in np.moveaxis(bands.reshape(-1, 3, height, width), 1, 3):

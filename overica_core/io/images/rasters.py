@@ -52,7 +52,7 @@ def upright(values: Array, axes: str, orientation: int | None) -> Array:
     transposed, reversed_axes = ORIENTATIONS.get(orientation or 1, (False, ""))
     if transposed:
         values = values.swapaxes(axes.index("Y"), axes.index("X"))
-    return np.flip(values, [axes.index(letter) for letter in reversed_axes])
+    return np.flip(values, tuple(axes.index(letter) for letter in reversed_axes))
 
 
 def peak_of(values: Array) -> float:

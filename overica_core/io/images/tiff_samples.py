@@ -72,7 +72,7 @@ class Decoder:
                 f"{self.file.name} holds its colours as {getattr(photometric, 'name', photometric)}"
                 ", which is not read here. Export it as RGB."
             )
-        if "Y" not in self.axes or "X" not in self.axes:
+        if "Y" not in self.axes or "X" not in self.axes or not prod(self.part.shape):
             raise InputError(f"{self.file.name} holds shape {self.part.shape}, and no picture.")
         shape = [*self.part.shape, 1][: len(self.axes)]
         samples = shape[self.axes.index("S")] - self.has_alpha
@@ -132,7 +132,7 @@ def with_gaps(page: Any, stored: Array) -> Array:
     """As floats, with NaN wherever the GDAL_NODATA tag's value stands."""
     if stored.dtype.kind not in "biuf":
         return stored.real  # `full_scale` refuses it by name
-    values = stored.astype(float)
+    values = stored.astype(np.float32 if stored.dtype.itemsize == 1 else float)
     if (tag := page.tags.valueof("GDAL_NODATA")) is not None:
         no_data = float(str(tag).replace(",", "."))
         if stored.dtype.kind == "f":  # the tag is text, and may have more digits than the type
