@@ -65,7 +65,7 @@ def voices() -> None:
 
 
 def delays() -> None:
-    header("Two voices at 8 kHz", "Warned of")
+    header("Two voices at 8 kHz", "Taken for a room")
     for kind in "1 sample", "3 samples", "20 samples", "a room":
         warned = 0
         for rng, sounds in _voices(2):
@@ -77,7 +77,7 @@ def delays() -> None:
                 responses[0, 1] = responses[1, 0] = np.roll(responses[0, 0], int(kind.split()[0]))
             responses *= _panned(2, rng)[..., None]
             mixture = fftconvolve(responses, sounds.samples.T[None], axes=2).sum(axis=1).T
-            warned += separate(_in_16_bits(mixture, sounds.rate), 2).delayed
+            warned += separate(_in_16_bits(mixture, sounds.rate), 2).in_room
         row(kind, f"{warned} of {MIXTURES}")
 
 

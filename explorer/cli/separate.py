@@ -1,6 +1,6 @@
 """`overica separate`: its options. The halves for sounds and pictures are loaded only to run."""
 
-from argparse import Namespace
+from argparse import BooleanOptionalAction, Namespace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from overica_core.io.options import BLEND_FORMATS, LIGHTS, SOUND_FORMATS
 
 # The flags that apply to one kind of input only. Each is None unless it is given.
 PICTURE_FLAGS = ("arrays", "variable", "axis", "light")
-SOUND_FLAGS: tuple[str, ...] = ()
+SOUND_FLAGS = ("room",)
 
 
 def register(commands: Any) -> None:
@@ -21,6 +21,11 @@ def register(commands: Any) -> None:
     shared.add_count(parser, "sounds or pictures")
     shared.add_output(parser, "FOLDER", "receives source_1.wav or source_1.png, and so on")
     shared.add_seed(parser)
+    parser.add_argument_group("sound").add_argument(
+        "--room",
+        action=BooleanOptionalAction,
+        help="model delays and echoes, or do not (default: if the recording has them)",
+    )
     add = parser.add_argument_group("pictures").add_argument
     add("--arrays", type=Path, metavar="NPZ", help="also save mixing and sources, unrounded")
     add("--variable", help="the array to read, if there are several")
@@ -34,7 +39,7 @@ def register(commands: Any) -> None:
 
 
 def run(args: Namespace) -> None:
-    """Separate sounds that were mixed without delay or echo, or pictures that were blended."""
+    """Separate sounds that were mixed or recorded in a room, or pictures that were blended."""
     from overica_core.io.files import File
     from overica_core.io.images.blends import holds_pictures
 

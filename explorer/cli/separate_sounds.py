@@ -2,12 +2,13 @@
 
 from argparse import Namespace
 from pathlib import Path
+from typing import Literal
 
 from explorer.cli import shared
 from overica_core.io.atomic import check_outputs, write_atomically
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import loudest_gain, read_header, read_sound, wav_bytes
-from overica_core.sound.separation import check_request, describe_pan, pans, separate
+from overica_core.sound.separation import check_request, describe_places, separate
 
 
 def separate_sounds(args: Namespace, inputs: list[Path]) -> None:
@@ -19,8 +20,9 @@ def separate_sounds(args: Namespace, inputs: list[Path]) -> None:
         shared.source_paths(args.output, 2 if args.k == "auto" else args.k, ".wav"), inputs
     )
     mixture = read_sound(*files)
+    room: Literal["auto"] | bool = "auto" if args.room is None else args.room
     with shared.progress_bar() as progress:
-        separation = separate(mixture, args.k, args.seed, progress)
+        separation = separate(mixture, args.k, args.seed, progress, room)
     sources, k = separation.sources, separation.mixing.shape[1]
     outputs = shared.source_paths(args.output, k, ".wav")
     check_outputs(outputs, inputs)
@@ -31,8 +33,8 @@ def separate_sounds(args: Namespace, inputs: list[Path]) -> None:
     shared.report([f"The directions were found from {separation.method}."])
     shared.report(f"Warning: {note}" for note in separation.notes)
     shared.warn_of_stale(args.output, k, ".wav")
-    doubt = ", but delay or echo has left them mixed" if separation.delayed else ""
+    doubt = ", but they are probably still mixed" if separation.still_mixed else ""
     print(f"Wrote {k} sources to {args.output}{doubt}")
-    if p == 2 and not separation.delayed:
-        for output, pan in zip(outputs, pans(separation.mixing), strict=True):
-            print(f"  {output.name}: {describe_pan(pan)}")
+    if p == 2 and (separation.in_room or not separation.delayed):
+        for output, place in zip(outputs, describe_places(separation), strict=True):
+            print(f"  {output.name}: {place}")

@@ -3,13 +3,23 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import fft
+from scipy.linalg import solve_toeplitz
 from scipy.optimize import linear_sum_assignment
 
 from overica_core.common import Array, cosine_matrix
 from overica_core.common.matching import match
 from overica_core.planted.mixing import coherence
 
-__all__ = ["a_error", "coherence", "f_error", "perfect_recovery", "recovery_vector", "si_sdr"]
+__all__ = [
+    "a_error",
+    "coherence",
+    "f_error",
+    "filtered_sdr",
+    "perfect_recovery",
+    "recovery_vector",
+    "si_sdr",
+]
 DECIBEL_RANGE = 1e-10  # scores stop at ±100 dB, so that an exact or a silent estimate is finite
 
 
@@ -40,5 +50,46 @@ def si_sdr(reference: Array, estimate: Array) -> Array:
     reference, estimate = reference - reference.mean(axis=0), estimate - estimate.mean(axis=0)
     energy = np.sum(reference**2, axis=0) * np.sum(estimate**2, axis=0)
     explained = np.sum(reference * estimate, axis=0) ** 2 / np.where(energy > 0, energy, np.inf)
+    return _decibels(explained)
+
+
+def filtered_sdr(references: Array, estimates: Array, taps: int = 512) -> Array:
+    """BSS Eval's signal-to-distortion ratio in dB, for every reference and every estimate.
+
+    Whatever a short filter can make of the reference counts as signal, so an estimate is not
+    blamed for a delay or an early echo (Vincent, Gribonval and Févotte, 2006).
+
+    Parameters
+    ----------
+    references : ndarray of shape (n, k)
+    estimates : ndarray of shape (n, count)
+    taps : int
+        The length of the filter.
+
+    Returns
+    -------
+    ndarray of shape (k, count)
+
+    Examples
+    --------
+    >>> voice, noise = np.random.default_rng(0).standard_normal((2, 100_000, 1))
+    >>> filtered_sdr(voice, np.roll(voice, 5) + noise / 10).round()
+    array([[20.]])
+    """
+    length = fft.next_fast_len(len(references) + taps, real=True)
+    spectra = fft.rfft(estimates.T.astype(float), length)
+    energies = np.sum(np.square(estimates, dtype=float), axis=0)
+    explained = []
+    for reference in fft.rfft(references.T.astype(float), length):
+        autocorrelation = fft.irfft(np.abs(reference) ** 2, length)[:taps]
+        autocorrelation[0] *= 1 + 1e-9  # a voice may have nothing at some frequencies
+        correlations = fft.irfft(reference.conj() * spectra, length)[:, :taps].T
+        filters = solve_toeplitz(autocorrelation, correlations)
+        explained.append(np.sum(filters * correlations, axis=0))
+    return _decibels(np.array(explained) / np.where(energies > 0, energies, np.inf))
+
+
+def _decibels(explained: Array) -> Array:
+    """The ratio of the explained share of the energy to the rest."""
     explained = explained.clip(DECIBEL_RANGE, 1 - DECIBEL_RANGE)
     return np.asarray(10 * np.log10(explained / (1 - explained)))

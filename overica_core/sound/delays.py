@@ -2,7 +2,8 @@
 
 If each channel is a weighted sum of independent sounds, a sound that is heard alone is in phase in
 all channels, and their cross-correlations are the same forward and backward in time. A short delay
-or a room spoils the first, and an echo the second.
+or a room spoils the first, and an echo the second. Two microphones in one place have no delay, but
+a room's echoes still turn the phase between them, by a steady amount at each frequency.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import numpy as np
 from scipy import fft
 
 from overica_core.common import Array
-from overica_core.sound.spectra import loud_covariances, window_length
+from overica_core.sound.spectra import loud_covariances, stft, window_length
 
 WINDOW, POINTS = 0.032, 40_000  # seconds, and how many points are looked at
 ALONE = 0.2  # the share of points, nearest to rank one, that are taken to hold one sound
@@ -20,6 +21,10 @@ MOST_CHANNELS = 6  # whose pairs are compared
 LONGEST_ECHO = 1.0  # seconds
 OUT_OF_PHASE, LOPSIDED = 0.13, 0.08  # twice what instantaneous mixtures of music reach
 CHANCE = 6  # over √n: the largest of many chance correlations among n samples
+STEADY_WINDOW, STEADY_HZ = 0.128, 4000
+# Crossed cardioids in simulated rooms reached 0.38 and 0.029, and looped mixtures with no room 0.21
+# and 0.011.
+STEADY_AGREEMENT, STEADY_PHASE = 0.3, 0.02
 
 
 @dataclass(frozen=True)
@@ -27,10 +32,11 @@ class Delay:
     out_of_phase: float  # the share of points with one sound at which it is out of phase
     lopsided: float  # the largest difference between the correlations at lags τ and −τ, less chance
     samples: int  # that τ
+    steady_phase: bool = False  # most frequencies keep a phase of their own between the channels
 
     @property
     def matters(self) -> bool:
-        return self.out_of_phase > OUT_OF_PHASE or self.has_lag
+        return self.out_of_phase > OUT_OF_PHASE or self.has_lag or self.steady_phase
 
     @property
     def has_lag(self) -> bool:
@@ -42,7 +48,28 @@ def measure_delay(excerpts: list[Array], rate: int) -> Delay:
     excerpts = [excerpt[:MOST_CHANNELS] for excerpt in excerpts]
     differences = _lopsidedness(excerpts, round(LONGEST_ECHO * rate))
     lopsided = differences.max() - CHANCE / np.sqrt(len(excerpts) * excerpts[0].shape[1])
-    return Delay(_out_of_phase(excerpts, rate), float(lopsided), int(differences.argmax()) + 1)
+    return Delay(
+        out_of_phase=_out_of_phase(excerpts, rate),
+        lopsided=float(lopsided),
+        samples=int(differences.argmax()) + 1,
+        steady_phase=_has_steady_phase(excerpts, rate),
+    )
+
+
+def _has_steady_phase(excerpts: list[Array], rate: int) -> bool:
+    """Whether the loudest third of each frequency's points is out of phase like the next third.
+
+    Without a room, their phases are unrelated. Halves in time would agree for any looped music.
+    """
+    length = window_length(STEADY_WINDOW, rate)
+    top = min(STEADY_HZ * length // rate, length // 2)
+    x = np.concatenate([stft(excerpt, length)[..., 1:top].copy() for excerpt in excerpts], axis=1)
+    loudness = np.linalg.norm(x, axis=0)
+    x = np.take_along_axis(x / (loudness + 1e-30), np.argsort(-loudness, axis=0)[None], axis=1)
+    loudest, next_loudest, _ = np.array_split((x[1:] * x[0].conj()).imag, 3, axis=1)
+    products = loudest.mean(axis=1) * next_loudest.mean(axis=1)
+    agreement, typical = np.mean(np.sign(products)), np.median(products)
+    return bool(agreement > STEADY_AGREEMENT and typical > STEADY_PHASE**2)
 
 
 def _out_of_phase(excerpts: list[Array], rate: int) -> float:

@@ -1,4 +1,7 @@
-"""Separate sounds that were mixed instantaneously: no delay and no echo."""
+"""Separate a recording into its sounds, by the plain model or, if it has delays, the room model.
+
+In the plain model the mixture is instantaneous: each channel is a weighted sum of the sounds.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -22,6 +25,7 @@ from overica_core.settings import Settings, check_count, most_components
 from overica_core.sound.delays import Delay, measure_delay
 from overica_core.sound.directions import clear_peaks
 from overica_core.sound.pieces import Channels
+from overica_core.sound.room.separation import MOST_MICROPHONES, Voices, separate_voices
 from overica_core.sound.spectra import window_length
 
 WINDOW_SECONDS = 0.128
@@ -31,6 +35,7 @@ FILTER_SECONDS = 0.064  # speech is sparsest in windows of about this length
 LOUD_IF_LOSSY = 0.2
 BY_PEAKS = "the moments and pitches at which one sound is heard alone"
 BY_OVERICA = "OverICA's fit to the local covariances of the spectra"
+BY_ROOM_MODEL = "the delays with which each voice begins, and then at every frequency on its own"
 ONE_PLACE = (
     "The sounds all sit in one place, as in a mono recording. Separation needs sounds that reach "
     "the channels in different proportions."
@@ -41,26 +46,118 @@ Count = int | Literal["auto"]
 
 @dataclass(frozen=True)
 class Separation:
+    """What `separate` found.
+
+    In a room, each source is a voice as the first microphone hears it, and `mixing` and `delays`
+    describe its direct path. Both are 0 for a microphone that was not used.
+    """
+
     sources: Array  # (n, k), each as loud as it is in the mixture; in stereo from left to right
     mixing: Array  # (p, k), unit columns
     notes: list[str]  # warnings
     method: str = BY_OVERICA  # what the directions were found from
-    delayed: bool = False  # if so the model does not hold, and the sources are still mixed
+    delayed: bool = False  # the channels are delayed or echoing copies of each other
     votes: Array | None = field(default=None, repr=False)  # (count, p) directions of lone sounds
+    delays: Array | None = None  # (p, k) seconds after the first microphone, by the room model
+    still_mixed: bool = False  # probably, for the reason that a note gives
+
+    @property
+    def in_room(self) -> bool:
+        """Whether the room model was used."""
+        return self.delays is not None
 
 
 @single_threaded()
 def separate(
-    mixture: Recording, k: Count = "auto", seed: int = 0, progress: Progress = silent
+    mixture: Recording,
+    k: Count = "auto",
+    seed: int = 0,
+    progress: Progress = silent,
+    room: bool | Literal["auto"] = "auto",
 ) -> Separation:
-    """Find each sound's direction, then share every time-frequency point among the sounds."""
+    """Find each sound's direction, then share every time-frequency point among the sounds.
+
+    Parameters
+    ----------
+    mixture : Recording
+        Two or more channels, and at least half a second.
+    k : int or "auto"
+        The number of sounds. By default they are counted.
+    seed : int
+        Fixes the random starts.
+    progress : callable
+        Called with a stage's name and its finished share.
+    room : bool or "auto"
+        Whether to model delays and echoes. By default that is done if the recording has them.
+
+    Returns
+    -------
+    Separation
+
+    Examples
+    --------
+    Two noises take turns, and each reaches one microphone three samples before the other.
+
+    >>> rng = np.random.default_rng(0)
+    >>> a, b = rng.standard_normal((2, 16_000)) * (rng.random((2, 20)) ** 6).repeat(800, axis=1)
+    >>> found = separate(Recording(np.c_[a + np.roll(b, 3), np.roll(a, 3) + b], 8000))
+    >>> found.in_room, found.sources.shape, (8000 * found.delays[1]).round()
+    (True, (16000, 2), array([ 3., -3.]))
+    """
     n, p = mixture.samples.shape
     check_request(n, p, mixture.rate, k)
     check_count("The seed", seed, least=0)
+    if room not in (True, False, "auto"):
+        raise InputError(f"room must be True, False or 'auto', not {room!r}.")
     progress("Finding the sounds", 0.0)
     channels = Channels.of(mixture)
     excerpts = channels.excerpts()
     delay = measure_delay(excerpts, mixture.rate)
+    if delay.matters if room == "auto" else room:
+        _rows(excerpts)  # refuses channels that are copies of each other
+        voices = separate_voices(
+            mixture, None if k == "auto" else k, most_sounds(p), seed, progress
+        )
+        return _from_room(mixture, voices, delay.matters)
+    return _separate_plain(channels, excerpts, delay, k, seed, progress)
+
+
+def _from_room(mixture: Recording, voices: Voices, delayed: bool) -> Separation:
+    p, k = mixture.samples.shape[1], voices.sources.shape[1]
+    mixing, delays = np.zeros((2, p, k))
+    mixing[voices.microphones], delays[voices.microphones] = voices.paths.gains, voices.paths.delays
+    notes = [*mixture.notes]
+    if len(voices.microphones) < p:
+        used = ", ".join(str(number + 1) for number in voices.microphones)
+        notes.append(
+            f"Only channels {used} were used. The room model leaves out silent ones, and "
+            f"takes {MOST_MICROPHONES} at most."
+        )
+    if voices.n_clear != k:
+        notes.append(_count_note(k, voices.n_clear))
+    if voices.has_crosstalk:
+        notes.append(
+            "The voices are probably still mixed: the outputs have much in common. Long echoes, "
+            "far more voices than microphones, or voices from one direction cause this. Bring the "
+            "microphones nearer to the people, add one, or check the number of voices."
+        )
+    still_mixed = voices.has_crosstalk or voices.n_clear > k
+    return Separation(
+        voices.sources,
+        mixing,
+        notes,
+        BY_ROOM_MODEL,
+        delayed,
+        delays=delays,
+        still_mixed=still_mixed,
+    )
+
+
+def _separate_plain(
+    channels: Channels, excerpts: list[Array], delay: Delay, k: Count, seed: int, progress: Progress
+) -> Separation:
+    mixture = channels.recording
+    n, p = mixture.samples.shape
     rows, share = _rows(excerpts), LOUD_IF_LOSSY if mixture.lossy else 1.0
     peaks = clear_peaks(excerpts, mixture.rate, most_sounds(p), share) if p == 2 else None
 
@@ -91,8 +188,9 @@ def separate(
     mixing = positive_peaks(unit_columns(channels.levels[:, None] * result.mixing))
     mixing = mixing[:, np.argsort(pans(mixing))] if p == 2 else mixing
     sources = sounds_along(mixture, mixing, seed, progress)
+    votes = purest_directions(result) * channels.levels
     return Separation(
-        sources, mixing, notes, method, delay.matters, purest_directions(result) * channels.levels
+        sources, mixing, notes, method, delay.matters, votes, still_mixed=delay.matters
     )
 
 
@@ -122,6 +220,18 @@ def describe_pan(pan: float) -> str:
     if percent > 101:
         return f"beyond {side}, out of phase"
     return f"{min(percent, 100)} % {side}" if percent else "centre"
+
+
+def describe_places(separation: Separation) -> list[str]:
+    """Where each sound of a stereo recording is, in words."""
+    if separation.delays is None:
+        return [describe_pan(pan) for pan in pans(separation.mixing)]
+    words = []
+    for delay, pan in zip(1000 * separation.delays[1], pans(separation.mixing), strict=True):
+        side = "left" if delay > 0 else "right"
+        lead = f"{abs(delay):.2f} ms earlier on the {side}"
+        words.append(lead if abs(delay) >= 0.02 else f"no delay, {describe_pan(pan)}")
+    return words
 
 
 def check_request(n: int, p: int, rate: int, k: Count) -> None:
@@ -158,8 +268,9 @@ def _delay_note(delay: Delay, rate: int) -> str:
     lag = f", by about {1000 * delay.samples / rate:.3g} ms" if delay.has_lag else ""
     return (
         f"The channels are delayed or echoing copies of each other{lag}, as from spaced "
-        "microphones, a room or added reverberation. This method assumes that each sound reaches "
-        "all channels at once, so expect the results to be still mixed."
+        "microphones, a room or added reverberation. The plain model assumes that each sound "
+        "reaches all channels at once, so expect the results to be still mixed. The room model "
+        "(--room) allows for delays."
     )
 
 

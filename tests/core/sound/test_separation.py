@@ -52,7 +52,7 @@ def test_the_wiener_filter_is_its_equation(p, k):
 def test_four_sounds_in_stereo_are_counted_placed_and_kept_as_loud(unit):
     sounds, mixing = BAND * [1, 0.4, 0.7, 1.5] * unit, panned(0, 30, 55, 80)
     found = separate(Recording(sounds @ mixing.T + unit, RATE))
-    assert (found.notes, found.delayed) == ([], False)
+    assert (found.notes, found.delayed, found.in_room) == ([], False, False)
     np.testing.assert_allclose(found.mixing, mixing, atol=0.003)
     np.testing.assert_allclose(found.sources.std(axis=0), sounds.std(axis=0), rtol=0.1)
     assert match_sounds(sounds, found.sources).decibels.mean() > 15
@@ -91,8 +91,8 @@ def test_delay_and_echo_are_reported(kind):
         responses += 0.1 * rng.normal(size=responses.shape) * np.exp(-np.arange(2000) / 300)
     responses *= panned(25, 60)[..., None]
     mixture = np.array([sum(map(np.convolve, sounds.T, channel)) for channel in responses]).T
-    found = separate(Recording(mixture, 8000))
-    assert found.delayed
+    found = separate(Recording(mixture, 8000), room=False)
+    assert (found.delayed, found.still_mixed, found.in_room) == (True, True, False)
     assert "delayed or echoing" in found.notes[0]
     assert kind != "echo" or "200 ms" in found.notes[0]
 

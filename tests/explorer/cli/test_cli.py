@@ -62,6 +62,17 @@ def test_separate(folder):
     assert np.median(match_sounds(sounds, parts).decibels) > 12
 
 
+def test_separate_notices_delays_unless_told_not_to(folder, capsys):
+    rng = np.random.default_rng(0)
+    a, b = rng.standard_normal((2, 16_000)) * (rng.random((2, 20)) ** 6).repeat(800, axis=1)
+    (folder / "mix.wav").write_bytes(wav_bytes(np.c_[a + np.roll(b, 4), np.roll(a, 4) + b], 8000))
+    assert main("separate mix.wav -o parts".split()) == 0
+    assert "source_1.wav: 0.50 ms earlier on the left" in capsys.readouterr().out
+    assert np.corrcoef(read_wav(File.at(folder / "parts/source_1.wav")).samples.T, a)[0, 1] > 0.98
+    assert main("separate mix.wav -o plain --no-room".split()) == 0
+    assert "probably still mixed" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize("name", ["phase-transition", "population"])  # the page's tests run all
 def test_quick_experiments(name):
     assert main(["experiment", name, "--quick", "-o", "rows.csv"]) == 0

@@ -127,7 +127,6 @@ def test_uploaded_sounds_and_mixtures(open_page, monkeypatch):
     assert app.title[0].value == "3 sounds from 2 microphones"
     late = np.roll(flute + 0.4 * drums, 4)
     upload(app, ("l.wav", wav_bytes(flute + drums, RATE)), ("r.wav", wav_bytes(late, RATE)))
-    assert "delayed or echoing" in app.warning[0].value
     upload(app, ("mono.wav", wav_bytes(flute, RATE)))
     assert "mono" in app.error[0].value
 
