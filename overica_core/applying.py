@@ -15,18 +15,20 @@ class Series:
 
     values: Array  # (n, p)
     joins: Sequence[int] = ()  # the rows that do not follow on the row before, ascending
-    level: Array | None = None  # (p,): what the channels vary about. None is the model's mean
+    mean: Array | None = None  # (p,): that of this recording. None takes the model's
 
     def window(self, first: int, count: int) -> "Series":
         joins = [join - first for join in self.joins if first < join < first + count]
-        return Series(self.values[first : first + count], joins, self.level)
+        return Series(self.values[first : first + count], joins, self.mean)
 
 
 def sources_of(
     saved: SavedModel, series: Series, method: str = "auto", progress: Progress = silent
 ) -> Array:
     """(n, k) sources in the data's units."""
-    return estimate_sources(_about(saved, series), series.values, method, progress, series.joins)
+    return estimate_sources(
+        _centred_model(saved, series), series.values, method, progress, series.joins
+    )
 
 
 def without(
@@ -37,9 +39,9 @@ def without(
     progress: Progress = silent,
 ) -> Array:
     """The rows less what these components, counted from 0, add to them."""
-    model = _about(saved, series)
+    model = _centred_model(saved, series)
     return remove_components(model, series.values, components, method, progress, series.joins)
 
 
-def _about(saved: SavedModel, series: Series) -> Model:
-    return saved.model if series.level is None else replace(saved.model, mean=series.level)
+def _centred_model(saved: SavedModel, series: Series) -> Model:
+    return saved.model if series.mean is None else replace(saved.model, mean=series.mean)

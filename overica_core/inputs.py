@@ -34,7 +34,7 @@ def runs_in(X: Any, saved: SavedModel | None = None) -> list[Run]:
     else:
         given = [_as_run(one, f"run {i}") for i, one in enumerate(X, start=1)]
     if saved:
-        tables = [for_model(run.table, saved, run.name, _is_bare(run)) for run in given]
+        tables = [for_model(run.table, saved, run.name, _has_no_names(run)) for run in given]
     else:
         tables = matched([run.table for run in given], [run.name for run in given])
     return [Run(table, run.cutoff, run.name) for table, run in zip(tables, given, strict=True)]
@@ -71,7 +71,8 @@ def _as_run(X: Any, name: str) -> Run:
     if np.ma.is_masked(X):
         X = X.astype(float).filled(np.nan)
     try:
-        check_finite(values := dense(check_array(X, accept_sparse=True, ensure_all_finite=False)))
+        values = dense(check_array(X, accept_sparse=True, ensure_all_finite=False))
+        check_finite(values)
     except ValueError as error:
         raise InputError(f"In {name}: {error}") from error
     if not (labels and all(isinstance(label, str) for label in labels)):
@@ -81,7 +82,7 @@ def _as_run(X: Any, name: str) -> Run:
     return Run(Table(values, labels, []), name=name)
 
 
-def _is_bare(run: Run) -> bool:
+def _has_no_names(run: Run) -> bool:
     """Whether it is an array, whose columns can only be taken in order."""
     return run.table.origin is None and run.table.names == _numbered(len(run.table.names))
 

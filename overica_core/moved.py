@@ -58,10 +58,14 @@ explorer.runs         explorer.runs.planted               solve destinations
 .io.spreadsheets      .io.tables.spreadsheets
 .io.tables            .io.tables.table                    Table read_grid select numeric_names
 .io.tables.formats    .io.grouping                        files_behind
+.io.tables.columns    .io.tables.columns                  Census=ColumnCounts
 .io.tables.grid       .io.grid
 .io.tables.original   .io.original
 .io.tables.results    .runs                               cleaned_values
 .io.tables.table      .io.wording                         MOST_NAMED
+.io.tables.text.clean .io.tables.text.regular_rows
+.io.tables.text.clean .io.tables.text.regular_rows        Clean=RegularRows read_clean=read_regular
+.io.tables.text.layout .io.tables.text.units              UNITS
 .joint_fit            .refinement.fits.cumulants.loss
 .metrics              .common.matching                    RECOVERED_COSINE Match
 .metrics              .planted.metrics
@@ -94,6 +98,12 @@ explorer.runs         explorer.runs.planted               solve destinations
 .synthetic            .planted.distributions              MIXED Distribution
 .synthetic            .planted.mixing                     MIXING_KINDS
 .synthetic            .planted.problem
+.vision.blends        .vision.blends                      glimpses=pictures_of_guesses
+.vision.blends        .vision.blends_input                LEAST_SIDE
+.vision.blends_bands  .vision.blends_bands                alone=capon
+.vision.blends_edges  .vision.blends_edges                flattened=edge_preserving
+.vision.blends_signs  .vision.blends_signs                upright=choose_signs
+.vision.sparse_coding .vision.sparse_coding               pursue=matching_pursuit
 .vision.blends        .vision.light                       CLIPPED stretched
 .whitening            .samples.whitening
 """

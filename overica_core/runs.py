@@ -1,4 +1,4 @@
-"""Tables as they are fitted: one run or several, in the same channels, each with its own level."""
+"""Tables as they are fitted: one run or several, in the same channels, each with its own mean."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from overica_core.io.files import File
 from overica_core.io.grid import Grid, row_blocks
 from overica_core.io.grouping import main_file, recordings_in
 from overica_core.io.models import SavedModel
-from overica_core.io.recordings.artefacts import check_guide
+from overica_core.io.recordings.artefacts import check_reference
 from overica_core.io.recordings.filters import highpass
 from overica_core.io.tables.formats import read_grid
 from overica_core.io.tables.matching import for_model, matched
@@ -28,9 +28,11 @@ from overica_core.samples.glitches import CORE_SHARE
 from overica_core.samples.joins import Joined, joins_among
 from overica_core.samples.rows import Rows
 
-# A row this many times the usual range outside it would shift a mean by itself. It is a glitch.
-WILD, USUAL = 10, (0.005, 0.995)
-SKETCH_ROWS = 4096
+# A row is a glitch if it lies this many times a channel's usual range from the middle of that
+# range. Such a row would shift a mean by itself.
+OUTLIER_FACTOR = 10
+INLIER_QUANTILES = 0.005, 0.995  # the usual range
+SAMPLED_ROWS = 4096  # from which it is estimated
 
 
 @dataclass(frozen=True)
@@ -52,17 +54,17 @@ class Run:
 
     @cached_property
     def recorded(self) -> Series:
-        """What is cleaned."""
+        """The rows as they were recorded. These are what is cleaned."""
         values = self.table.values
-        return Series(values, self.joins, _level(values, self.table.good_rows))
+        return Series(values, self.joins, _robust_mean(values, self.table.good_rows))
 
     @cached_property
     def filtered(self) -> Series:
-        """What is fitted, and what the sources are of."""
+        """The rows after any high-pass. These are fitted, and give the sources."""
         if self.cutoff is None:
             return self.recorded
         values = self.filter(self.table.values)
-        return Series(values, self.joins, _level(values, self.table.good_rows))
+        return Series(values, self.joins, _robust_mean(values, self.table.good_rows))
 
     def filter(self, values: Array) -> Array:
         """Any columns that lie beside the table's, filtered as they are."""
@@ -70,28 +72,30 @@ class Run:
             return values
         return highpass(values, self.table.rate, self.cutoff, self.table.breaks)
 
-    def guide(self, channel: str) -> Array:
+    def reference_signal(self, channel: str) -> Array:
         """Any channel of the file, over the rows that are fitted and filtered as they are."""
         whole, good = self.table.whole, self.table.good_rows
         signal = whole.grid.values[whole.rows, whole.names.index(channel)]
-        check_guide(channel, signal[good])
+        check_reference(channel, signal[good])
         signal = self.filter(signal[:, None])[good, 0]
         return np.asarray(signal - signal.mean())
 
 
 def rows_to_fit(runs: Sequence[Run]) -> Rows:
-    """The runs' good rows end to end, each run moved to their common level, and their joins."""
+    """The runs' good rows end to end, each run moved to their common mean, and their joins."""
     first = runs[0]
     if len(runs) == 1 and first.table.good_rows.all():
         values = first.table.values if first.cutoff is None else first.filtered.values
         return Joined(values, first.joins) if first.joins else values
-    joins, counts = list[int](), list[int]()
+    joins: list[int] = []
+    counts: list[int] = []
     for run in runs:
         own = joins_among(run.table.good_rows, run.joins)
         joins += [sum(counts) + join for join in (0, *own)]
         counts.append(int(run.table.good_rows.sum()))
-    levels = np.array([run.filtered.level for run in runs])
-    shifts = np.average(levels - levels[0], 0, counts) - (levels - levels[0])
+    means = np.array([run.filtered.mean for run in runs])
+    offsets = means - means[0]  # so that a large mean costs no digits
+    shifts = np.average(offsets, axis=0, weights=counts) - offsets
 
     def blocks() -> Iterator[Array]:
         for run, shift in zip(runs, shifts, strict=True):
@@ -113,7 +117,7 @@ def saved_fit(
 def cleaned_values(
     model: Model, table: Table, components: Iterable[int], method: str = "auto"
 ) -> Array:
-    """The table's values without these components, counted from 0. Channels keep their level."""
+    """The table's values without these components, counted from 0. Channels keep their mean."""
     return without(SavedModel(model, {}), Run(table).recorded, components, method)
 
 
@@ -141,7 +145,8 @@ def read_runs(
 
 def read_grids(groups: Sequence[Sequence[File]], **reading: Any) -> list[Grid]:
     """One for each run. For uploads, the limit on a recording holds for them all together."""
-    grids, size = list[Grid](), 0
+    grids: list[Grid] = []
+    size = 0
     for group in groups:
         grids.append(read_grid(group, **reading))
         if len(groups) > 1 and not isinstance(group[0].content, Path):
@@ -187,23 +192,29 @@ def notes_of(runs: Sequence[Run]) -> list[str]:
 def _good_blocks(values: Array, good: Array) -> Iterator[Array]:
     start = 0
     for block in row_blocks(values):
-        kept = good[start : (start := start + len(block))]
+        kept = good[start : start + len(block)]
+        start += len(block)
         yield block if kept.all() else block[kept]
 
 
-def _level(values: Array, good: Array) -> Array:
+def _robust_mean(values: Array, good: Array) -> Array:
     """The mean of the good rows, without glitches."""
-    step = max(np.count_nonzero(good) // SKETCH_ROWS, 1)
-    sketch = values[::step] if good.all() else values[np.flatnonzero(good)[::step]]
-    low, high = np.quantile(sketch.astype(float), USUAL, axis=0, method="nearest")
-    centre, reach = (low + high) / 2, np.where(high > low, WILD * (high - low), np.inf)
-    totals, n, count = np.zeros((2, values.shape[1])), np.count_nonzero(good), 0
+    n_good = np.count_nonzero(good)
+    step = max(n_good // SAMPLED_ROWS, 1)
+    sample = values[::step] if good.all() else values[np.flatnonzero(good)[::step]]
+    low, high = np.quantile(sample.astype(float), INLIER_QUANTILES, axis=0, method="nearest")
+    centre = (low + high) / 2
+    reach = np.where(high > low, OUTLIER_FACTOR * (high - low), np.inf)
+
+    total, inlier_total = np.zeros((2, values.shape[1]))
+    n_inliers = 0
     for block in _good_blocks(values, good):
         offsets = block - centre
-        sound = offsets[(np.abs(offsets) <= reach).all(axis=1)]
-        totals, count = (
-            totals + np.array([sound.sum(axis=0), offsets.sum(axis=0)]),
-            count + len(sound),
-        )
-    # Among thousands of heavy-tailed channels most rows are wild somewhere, and are no glitches.
-    return np.asarray(centre + (totals[0] / count if count > CORE_SHARE * n else totals[1] / n))
+        inliers = offsets[(np.abs(offsets) <= reach).all(axis=1)]
+        total += offsets.sum(axis=0)
+        inlier_total += inliers.sum(axis=0)
+        n_inliers += len(inliers)
+    if n_inliers > CORE_SHARE * n_good:
+        return np.asarray(centre + inlier_total / n_inliers)
+    # Among thousands of heavy-tailed channels, most rows are outliers in some channel.
+    return np.asarray(centre + total / n_good)

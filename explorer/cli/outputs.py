@@ -50,16 +50,20 @@ def write_all(jobs: Iterable[Job]) -> None:
             cause = "Out of memory" if isinstance(error, MemoryError) else str(error) or repr(error)
             failures.setdefault(cause.rstrip("."), []).append(str(path))
     if failures:
-        said = (f"Not written: {', '.join(paths)}. {cause}." for cause, paths in failures.items())
-        raise InputError(" ".join(said))
+        messages = (
+            f"Not written: {', '.join(paths)}. {cause}." for cause, paths in failures.items()
+        )
+        raise InputError(" ".join(messages))
 
 
 class Outputs:
+    """The files of sources and of cleaned rows that the flags ask for."""
+
     def __init__(self, args: Namespace, runs: Sequence[Run]) -> None:
         self.args, self.runs = args, runs
         self.sources, self.cleaned = self._paths(args.sources), self._paths(args.cleaned)
         self.paths = [*self.sources, *self.cleaned]
-        self._said: dict[str, None] = {}
+        self._messages: dict[str, None] = {}
         if 0 < len(self.cleaned) < len(runs):
             example = args.cleaned.with_name(f"clean_{RUN}{args.cleaned.suffix}")
             raise InputError(
@@ -73,7 +77,7 @@ class Outputs:
             for name in self.args.carry:
                 results.input_column(run.table, name)
             for word in self.args.remove:
-                _check_word(word, run)
+                _check_removal(word, run)
         losses: dict[str, None] = {}
         for run, path in zip(self.runs, self.cleaned, strict=False):
             results.check_cleaned(run.table, path.suffix.lower())
@@ -90,7 +94,7 @@ class Outputs:
 
         @cache
         def removed() -> dict[int, str]:
-            return dict(self._named(sources, saved.model.mixing.shape[1]))
+            return dict(self._components_to_remove(sources, saved.model.mixing.shape[1]))
 
         def cleaned(run: Run, path: Path) -> Iterator[bytes]:
             chosen = removed()
@@ -100,21 +104,22 @@ class Outputs:
             lines = [f"Removed component {index + 1}{why}." for index, why in chosen.items()]
             unfiltered = " (the high-pass served only the fit)" if run.cutoff else ""
             lines = lines or ["No component was removed."]
-            self._said |= dict.fromkeys(
+            self._messages |= dict.fromkeys(
                 [*lines, f"Wrote the cleaned recording{unfiltered}: {path}"]
             )
 
-        everyone = range(len(self.runs))
-        groups = [[i] for i in everyone] if len(self.sources) > 1 else [list(everyone)]
-        jobs: list[Job] = [
-            (path, partial(self._sources_file, sources, group))
-            for path, group in zip(self.sources, groups, strict=False)
-        ]
-        pairs = zip(self.runs, self.cleaned, strict=False)
-        return jobs + [(path, partial(cleaned, run, path)) for run, path in pairs]
+        indices = list(range(len(self.runs)))
+        # Either each run has a file of sources, or all of them share one.
+        groups = [[index] for index in indices] if len(self.sources) > 1 else [indices]
+        jobs: list[Job] = []
+        for path, group in zip(self.sources, groups, strict=False):
+            jobs.append((path, partial(self._sources_file, sources, group)))
+        for run, path in zip(self.runs, self.cleaned, strict=False):
+            jobs.append((path, partial(cleaned, run, path)))
+        return jobs
 
     def report(self) -> None:
-        for line in self._said:
+        for line in self._messages:
             print(line)
 
     def _paths(self, pattern: Path | None) -> list[Path]:
@@ -130,7 +135,7 @@ class Outputs:
             blocks = results.sources_file(run.table, sources(index), self.args.carry, name)
             yield from islice(blocks, 0 if index == group[0] else 1, None)
 
-    def _named(self, sources: Sources, k: int) -> Iterator[tuple[int, str]]:
+    def _components_to_remove(self, sources: Sources, k: int) -> Iterator[tuple[int, str]]:
         """The components that --remove names, from 0, each with why it was chosen."""
 
         def described(like: Likeness, what: str) -> tuple[int, str]:
@@ -149,12 +154,12 @@ class Outputs:
                     raise InputError(f"No component looks like blinks, so none was removed. {hint}")
                 yield from (described(like, "which looks like blinks") for like in blinks)
             else:
-                signal = np.concatenate([run.guide(word) for run in self.runs])
+                signal = np.concatenate([run.reference_signal(word) for run in self.runs])
                 fitted = [sources(i)[run.table.good_rows] for i, run in enumerate(self.runs)]
                 yield described(most_like(word, signal, np.vstack(fitted)), "the most alike")
 
 
-def _check_word(word: str, run: Run) -> None:
+def _check_removal(word: str, run: Run) -> None:
     table = run.table
     if word == BLINKS:
         known_rate(table.rate, "Finding blinks")
@@ -174,7 +179,7 @@ def _check_word(word: str, run: Run) -> None:
                 f"{run.name} the channels are: {', '.join(table.names[:40])}"
                 + (f"; and outside the fit {listed(others)}." if others else ".")
             )
-        run.guide(word)
+        run.reference_signal(word)
 
 
 def _check_number(number: int, k: int | None) -> None:

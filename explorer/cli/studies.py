@@ -69,11 +69,12 @@ def run_sweep(args: Namespace) -> None:
     if args.sources:
         options["sources"] = tuple(args.sources)
     same = "p", "sources", "mixing_kind", "subspace", "solver", "steps", "rounds", "seed"
-    base = Setup.of(  # what was not given is left to the defaults of `Problem`
-        **{name: options[name] for name in same if name in options},
-        **{AXES[n]: parse_values(n, [str(options[n])])[0] for n in AXES if n in options},
-        deflation=args.deflation[0],
-    )
+    # What was not given is left to the defaults of `Problem`.
+    fixed = {name: options[name] for name in same if name in options}
+    for flag, field in AXES.items():
+        if flag in options:
+            (fixed[field],) = parse_values(flag, [str(options[flag])])
+    base = Setup.of(**fixed, deflation=args.deflation[0])
     _run(sweep(base, axes, args.deflation, args.seeds), args)
 
 

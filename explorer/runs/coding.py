@@ -35,6 +35,7 @@ def code_photograph(name: str, mixing: Array, fastica: Array) -> Coded:
     }
     steps = min(MOST_STEPS, p - 2)  # with one more, any complete set is exact
     codes = {
-        name: sparse_coding.pursue(each, patches, steps) for name, each in dictionaries.items()
+        name: sparse_coding.matching_pursuit(each, patches, steps)
+        for name, each in dictionaries.items()
     }
     return Coded(patches, dictionaries, codes)

@@ -10,7 +10,7 @@ import numpy as np
 
 from explorer.figures.scenes import tiles
 from explorer.figures.scenes.film import Film
-from explorer.figures.scenes.photographs import Glance, levels, shrunk, signed
+from explorer.figures.scenes.photographs import FirstScreen, levels, shrunk, signed
 from explorer.figures.scenes.reel import reel
 from explorer.runs.planted import Run, turn
 from overica_core import algorithm_1
@@ -20,7 +20,8 @@ from overica_core.common.matching import match
 from overica_core.planted.blends import Hidden, decibels, hide, rivals_best
 from overica_core.planted.photographs import photographs
 from overica_core.settings import Settings
-from overica_core.vision.blends import Unmixed, blend_settings, glimpses, grey, to_fit, unmixed
+from overica_core.vision.blends import Unmixed, blend_settings, pictures_of_guesses, to_fit, unmixed
+from overica_core.vision.blends_input import grey
 from overica_core.vision.gaps import filled_from_nearest
 
 T = TypeVar("T")
@@ -45,7 +46,7 @@ class _Stages:
 
 
 @dataclass(frozen=True, eq=False)
-class Mixture(_Stages):
+class BlendSet(_Stages):
     blends: Array  # (p, height, width), or with a last axis of colours: the values that add
     hidden: Hidden | None = None
     light: str = "stored"  # how they were recorded, and so how they are shown
@@ -60,10 +61,10 @@ class Mixture(_Stages):
 
 
 @dataclass(frozen=True, eq=False)
-class Study(_Stages):
+class Unmixing(_Stages):
     """The truth, if there is one, only orders, signs and scores what was found without it."""
 
-    mixture: Mixture
+    mixture: BlendSet
     settings: Settings
     advice: Sequence[str] = ()  # on the choice of light
 
@@ -81,17 +82,17 @@ class Study(_Stages):
         found = self.found(progress)
         return self._ordered(found.mixing, found.sources)
 
-    def sharp(self, progress: Progress = silent) -> Glance:
+    def sharp(self, progress: Progress = silent) -> FirstScreen:
         pictures = self.pictures(progress)
-        return self.once("sharp", lambda: self._glance(pictures, "sharp"), progress)
+        return self.once("sharp", lambda: self._first_screen(pictures, "sharp"), progress)
 
-    def rough(self, progress: Progress = silent) -> Glance:
+    def rough(self, progress: Progress = silent) -> FirstScreen:
         result = self.run(progress).result
 
-        def work() -> Glance:
+        def work() -> FirstScreen:
             small = _small(self.mixture.blends, ROUGH_SIDE)
             found = unmixed(small, result, rough=True)
-            return self._glance(self._ordered(found.mixing, found.sources), "rough")
+            return self._first_screen(self._ordered(found.mixing, found.sources), "rough")
 
         return self.once("rough", work, progress)
 
@@ -102,7 +103,7 @@ class Study(_Stages):
 
         def face(guesses: Array) -> Array:
             """A guess is filtered alone. The answer is drawn as on the wall, the truth as it is."""
-            drawn = glimpses(small, run.result.model, guesses)
+            drawn = pictures_of_guesses(small, run.result.model, guesses)
             known = [(found.mixing, found.sources)]
             if hidden:
                 known.append((hidden.mixing, hidden.pictures))
@@ -147,15 +148,15 @@ class Study(_Stages):
         hidden = self.mixture.hidden
         return decibels(hidden.pictures, pictures).tolist() if hidden else []
 
-    def _glance(self, pictures: Array, state: str) -> Glance:
+    def _first_screen(self, pictures: Array, state: str) -> FirstScreen:
         light, result = self.mixture.light, self.run().result
         shown = levels(self.mixture.blends, light), levels(pictures, light)
         if not (hidden := self.mixture.hidden):
             names = [f"picture {i + 1}" for i in range(len(pictures))]
-            return Glance(*shown, names, [], [], None, state)
+            return FirstScreen(*shown, names, [], [], None, state)
         final, sdp = (match(hidden.mixing, m.mixing) for m in (result.model, result.sdp_model))
         angles = final.degrees.tolist(), final.is_recovered.tolist()
-        return Glance(*shown, list(hidden.names), *angles, sdp.recovered, state)
+        return FirstScreen(*shown, list(hidden.names), *angles, sdp.recovered, state)
 
 
 def _small(pictures: Array, side: int) -> Array:
@@ -173,23 +174,23 @@ def _rivals(blends: Array, wanted: Array, seed: int) -> dict[str, Array]:
     return {name: np.where(missing, np.nan, each.swapaxes(2, -1)) for name, each in found.items()}
 
 
-def mixed(p: int, k: int, noise: float | None, seed: int, own: Array | None = None) -> Mixture:
+def mixed(p: int, k: int, noise: float | None, seed: int, own: Array | None = None) -> BlendSet:
     """The first k photographs, or `own` and the first k − 1. If `own` has colour, it keeps it."""
     pictures = photographs(SIDE)
     if own is not None:
         if own.ndim == 3:
             pictures = {name: np.dstack(3 * [picture]) for name, picture in pictures.items()}
         pictures = {"yours": own} | pictures
-    return Mixture(*hide(dict(list(pictures.items())[:k]), p, noise, seed))
+    return BlendSet(*hide(dict(list(pictures.items())[:k]), p, noise, seed))
 
 
-# Only what holds no visitor's picture is shared. A study weighs about 15 MB with its mixture.
+# Only what holds no visitor's picture is shared. Each weighs about 15 MB with its blends.
 shared_mixture = lru_cache(6)(mixed)
 
 
 @lru_cache(12)
-def shared_study(p: int, k: int, noise: float | None, settings: Settings) -> Study:
-    return Study(shared_mixture(p, k, noise, settings.seed), settings)
+def shared_unmixing(p: int, k: int, noise: float | None, settings: Settings) -> Unmixing:
+    return Unmixing(shared_mixture(p, k, noise, settings.seed), settings)
 
 
 OPENING = OPENING_P, OPENING_K, None, blend_settings(OPENING_K)

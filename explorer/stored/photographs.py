@@ -11,9 +11,9 @@ from functools import cache
 import numpy as np
 from PIL import Image
 
-from explorer.figures.scenes.photographs import Glance
+from explorer.figures.scenes.photographs import FirstScreen
 from explorer.figures.scenes.tiles import FULL
-from explorer.runs.photographs import OPENING, shared_study
+from explorer.runs.photographs import OPENING, shared_unmixing
 from explorer.stored import ASSETS
 from overica_core.io.atomic import write_atomically
 
@@ -21,16 +21,16 @@ FILE = ASSETS / "photographs.jpg"
 
 
 @cache
-def opening() -> Glance:
+def opening() -> FirstScreen:
     with Image.open(FILE) as sheet:
         scores, side = json.loads(sheet.info["comment"]), sheet.width
         shown = (np.asarray(sheet, int) - 128).clip(-FULL).astype(np.int8).reshape(-1, side, side)
     k = len(scores["names"])
-    return Glance(shown[:-k], shown[-k:], **scores)
+    return FirstScreen(shown[:-k], shown[-k:], **scores)
 
 
-def sheet_bytes(glance: Glance) -> bytes:
-    scores = vars(glance) | {"state": "stored"}
+def sheet_bytes(screen: FirstScreen) -> bytes:
+    scores = vars(screen) | {"state": "stored"}
     shown = np.vstack([*scores.pop("blends"), *scores.pop("pictures")]).astype(int) + 128
     buffer, comment = io.BytesIO(), json.dumps(scores)
     Image.fromarray(shown.astype(np.uint8)).save(buffer, "JPEG", quality=80, comment=comment)
@@ -38,4 +38,4 @@ def sheet_bytes(glance: Glance) -> bytes:
 
 
 if __name__ == "__main__":
-    write_atomically(FILE, sheet_bytes(shared_study(*OPENING).sharp()))
+    write_atomically(FILE, sheet_bytes(shared_unmixing(*OPENING).sharp()))

@@ -8,18 +8,18 @@ from explorer.canvas import standalone
 from explorer.panels import player
 from explorer.panels.first_picture import is_painted
 from explorer.panels.photographs import inputs, results
-from explorer.runs.photographs import OPENING, Study, shared_study
+from explorer.runs.photographs import OPENING, Unmixing, shared_unmixing
 from explorer.stored.photographs import opening
 from explorer.ui.links import bind
 from explorer.ui.page import plain, progress_bar
 from overica_core.planted.photographs import CREDITS
 
 
-def film(study: Study) -> None:
+def film(unmixing: Unmixing) -> None:
     st.html('<div id="film"></div>')  # to a heading's own anchor, every later run would scroll back
     st.subheader("Watch it work", anchor=False)
     with progress_bar() as progress:
-        reel = study.film(progress)
+        reel = unmixing.film(progress)
     player.play(reel, "film", height=330)
     st.caption(
         "A guess is one weight for each blend. Each tile is the picture that its guess would give "
@@ -28,21 +28,21 @@ def film(study: Study) -> None:
     )
 
 
-def comparison(study: Study) -> None:
+def comparison(unmixing: Unmixing) -> None:
     st.subheader("How close is it?", anchor=False)
     with progress_bar() as progress:
-        study.compared(progress)
-    results.comparison(study)
+        unmixing.compared(progress)
+    results.comparison(unmixing)
     scored = (
         "The numbers are SI-SDR: at 10 dB, a picture has ten times the power of its errors. The "
         "truth only orders, signs and scores the pictures."
-        if study.mixture.hidden
+        if unmixing.mixture.hidden
         else "A picture may come out as its negative, which the blends cannot always tell."
     )
     st.caption(f"Drag the line, and click a small picture to change it. {scored}")
 
 
-def ending(study: Study) -> None:
+def ending(unmixing: Unmixing) -> None:
     st.subheader("Why it can be done", anchor=False)
     st.markdown(
         "At one pixel, fewer numbers than pictures cannot be unmixed. But a photograph is busy "
@@ -51,11 +51,11 @@ def ending(study: Study) -> None:
         "finds each picture's weights in W. A filter gives each patch's detail to the pictures "
         "that are busy there. Broad shadows are hardest, and that is where ghosts remain."
     )
-    blends, light = study.mixture.blends, study.mixture.light
+    blends, light = unmixing.mixture.blends, unmixing.mixture.light
     downloads: dict[str, tuple[str, Callable[[], bytes | str]]] = {
-        "Pictures": ("pictures.zip", lambda: results.archive(study.pictures(), "source", light)),
+        "Pictures": ("pictures.zip", lambda: results.archive(unmixing.pictures(), "source", light)),
         "Blends": ("blends.zip", lambda: results.archive(blends, "blend", light)),
-        "Film": ("film.html", lambda: standalone("lab/film", study.film(), "OverICA in motion")),
+        "Film": ("film.html", lambda: standalone("lab/film", unmixing.film(), "OverICA in motion")),
     }
     with st.container(horizontal=True):
         for label, (name, content) in downloads.items():
@@ -69,28 +69,28 @@ def credits(names: list[str]) -> None:
 
 values = bind(inputs.CONTROLS, inputs.FIT.settle)
 with st.sidebar:
-    study = inputs.study(values)
+    unmixing = inputs.unmixing(values)
 
 # A stored or a rough picture comes first. The page runs again when the sharp one is ready.
 with progress_bar() as progress:
-    glance = study.done.get("sharp") or (
-        opening() if study is shared_study(*OPENING) else study.rough(progress)
+    screen = unmixing.done.get("sharp") or (
+        opening() if unmixing is shared_unmixing(*OPENING) else unmixing.rough(progress)
     )
-results.masthead(glance)
-results.side_by_side(glance)
+results.masthead(screen)
+results.side_by_side(screen)
 if is_painted():
     with progress_bar() as progress:
-        if study.sharp(progress) is not glance:
+        if unmixing.sharp(progress) is not screen:
             st.rerun()
     with st.container():
         if said := [
-            *results.why_missed(glance, inputs.FIT.chosen(values).noise),
-            *study.advice,
-            *study.found().notes,
+            *results.why_missed(screen, inputs.FIT.chosen(values).noise),
+            *unmixing.advice,
+            *unmixing.found().notes,
         ]:
             st.info(plain(" ".join(said)))
-    results.opened(study)
-    film(study)
-    comparison(study)
-    ending(study)
-    credits(glance.names)
+    results.opened(unmixing)
+    film(unmixing)
+    comparison(unmixing)
+    ending(unmixing)
+    credits(screen.names)

@@ -102,13 +102,12 @@ def _chosen_name(
 def _choose(file: File, contents: Any, variable: str | None, most_axes: int) -> Chosen:
     with contents(file) as stored:
         name = _chosen_name(file, stored, variable, most_axes)
-        rates = [
-            float(array.load().real.item())
-            for other, array in stored.items()
-            if prod(array.shape) == 1
-            and other.rpartition(".")[0] in ("", name.rpartition(".")[0])
-            and RATE.fullmatch(other.rpartition(".")[2])
-        ]
+        struct = name.rpartition(".")[0]
+        rates = []
+        for other, array in stored.items():
+            other_struct, _, field = other.rpartition(".")
+            if prod(array.shape) == 1 and other_struct in ("", struct) and RATE.fullmatch(field):
+                rates.append(float(array.load().real.item()))
         rate = rates[0] if len(set(rates)) == 1 and 0 < rates[0] < np.inf else None
         return Chosen(np.asarray(stored[name].load()), name, rate)
 

@@ -42,26 +42,30 @@ class Texts(Sequence[str]):
 
 @dataclass(frozen=True)
 class Grid:
+    """A file's cells, and all that it says about them. Columns are counted from 0."""
+
     values: Array  # (rows, columns), NaN where a cell is missing or is text
     names: list[str] | None = None  # of the columns, if there was a header
     text: dict[int, Sequence[str]] = field(default_factory=dict)  # the columns that hold text
     # For a column of numbers with a stray word in it: where that is, and what it says.
     strays: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what was understood about the format
-    # Where the format says which columns are signals: those that are not, and what they are.
+    # The columns that are no signals, such as triggers, and what each is. None if the format does
+    # not say, and then `tables.columns` works it out from the cells.
     aside: dict[int, str] | None = None
     rate: float | None = None  # in Hz, if the file states it
     points: Array | None = None  # (columns, 3): where the sensors are on the head, or NaN
     axes: tuple[int, ...] = ()  # the shape of a cube, whose axis of channels was a choice
     not_data: dict[int, str] | None = None  # signals that go with the data, such as an ECG
     units: list[str] | None = None  # of a recording's channels, in words
-    units_row: list[str] | None = None  # of a table, as spelled under its names
-    # Columns that the file's own metadata says are labels, such as an index, and what each is.
-    labels: dict[int, str] = field(default_factory=dict)
     bad: Array | None = None  # a mask of the rows that are marked bad
     breaks: Sequence[int] | Array = ()  # the rows where an epoch or a marked stretch starts or ends
     original: Original = field(default_factory=Original)  # the file, to be written again
-    turned: "tuple[Grid, list[int]] | None" = None  # if transposed: from which columns of what
+    # If this grid was transposed: the grid that it came from, and which columns became its rows.
+    turned: "tuple[Grid, list[int]] | None" = None
+    units_row: list[str] | None = None  # of a table, as spelled under its names
+    # Columns that the file's own metadata says are labels, such as an index, and what each is.
+    labels: dict[int, str] = field(default_factory=dict)
 
     @property
     def mne_header(self) -> tuple[Any, int, Any] | None:

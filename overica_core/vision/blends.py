@@ -9,20 +9,19 @@ from numpy.typing import ArrayLike
 from overica_core import pipeline
 from overica_core.common import Array, Progress, silent, unit_columns
 from overica_core.common.threads import single_threaded
-from overica_core.errors import InputError
 from overica_core.inference.notes import VAGUE
 from overica_core.io.options import LIGHTS
 from overica_core.limits import check_blends
 from overica_core.model import Model
 from overica_core.samples.cells import Pixels
 from overica_core.settings import Components, RandomState, Settings, check_choice, seed_from
-from overica_core.vision.blends_bands import alone, wiener
-from overica_core.vision.blends_edges import flattened
-from overica_core.vision.blends_signs import upright
+from overica_core.vision.blends_bands import capon, wiener
+from overica_core.vision.blends_edges import edge_preserving
+from overica_core.vision.blends_input import checked, grey, is_colour
+from overica_core.vision.blends_signs import choose_signs
 from overica_core.vision.gaps import filled_from_nearest, small_gaps_filled
 from overica_core.vision.light import additive, better_light, for_viewing
 
-LEAST_SIDE = 24  # the finest tiling then has enough cells to be used
 LEAST_FITTED_SIDE = 128  # halving further would leave too few cells
 SMOOTH = 0.6  # sharp photographs are near 0.25, and those blurred by 2 pixels near 0.85
 LIGHT_MEANINGS = {
@@ -183,7 +182,7 @@ def unmixed(
     planes = filled_from_nearest(blends.reshape(p, -1, *picture_shape))
     found = [pictures_of(plane, result.model, rough, progress) for plane in planes.swapaxes(0, 1)]
     sources = np.concatenate(found, axis=1)  # planes one below the other
-    signs = upright(planes, result.mixing, grey(sources))
+    signs = choose_signs(planes, result.mixing, grey(sources))
     sources = sources.reshape(result.k, *blends.shape[1:])
     sources[:, np.isnan(blends[0])] = np.nan
     assert result.uncertainty is not None
@@ -215,7 +214,7 @@ def pictures_of(
         found /= lengths[:, None, None, None]
         if not rough:  # the filter is better on textures and this on shapes, so their errors differ
             progress("Following the edges", 0.0)
-            found = (found + flattened(found, columns)) / 2
+            found = (found + edge_preserving(found, columns)) / 2
         spreads = found.std(axis=(1, 2, 3))  # the means are shared out in proportion to these
         shares = spreads[:, None] * np.linalg.pinv(columns * spreads) @ model.whitener
         found = found + np.tensordot(shares, means, 1)
@@ -224,53 +223,7 @@ def pictures_of(
 
 
 @single_threaded()
-def glimpses(blends: Array, model: Model, guesses: Array) -> Array:
+def pictures_of_guesses(blends: Array, model: Model, guesses: Array) -> Array:
     """The picture in grey blends that each of `guesses` (j, p) would give on its own."""
     white = np.tensordot(model.whitener, blends - blends.mean(axis=(1, 2), keepdims=True), 1)
-    return alone(white.astype(np.float32)[:, None], unit_columns(model.whitener @ guesses.T))[:, 0]
-
-
-def is_colour(stack: Array) -> bool:
-    """No picture is three pixels wide, so a last axis of 3 holds red, green and blue."""
-    return stack.ndim >= 4 and stack.shape[-1] == 3
-
-
-def grey(stack: Array) -> Array:
-    return np.asarray(stack.mean(axis=-1)) if is_colour(stack) else stack
-
-
-def checked(blends: ArrayLike) -> Array:
-    """The blends as floats, if they can be unmixed. A pixel that any lacks is NaN in all."""
-    if isinstance(blends, list | tuple) and len(sizes := {np.shape(b) for b in blends}) > 1:
-        raise InputError(
-            f"The blends have different sizes: {', '.join(map(str, sorted(sizes)))}. They must "
-            "match pixel for pixel."
-        )
-    given: Any = np.ma.asarray(blends)  # which also keeps the masks of a list of masked arrays
-    if given.dtype.kind not in "biuf" or given.ndim < 3:
-        raise InputError(
-            "Blends are real numbers of shape (p, height, width), or (p, height, width, 3) in "
-            f"colour. These are {given.dtype} of shape {given.shape}."
-        )
-    p = len(given)
-    height, width = given.shape[-3:-1] if is_colour(given) else given.shape[-2:]
-    if p < 2:
-        raise InputError("Separating pictures takes at least two blends of them.")
-    if min(height, width) < LEAST_SIDE or not given.size:
-        raise InputError(
-            f"Read as {p} blends of {width}×{height} pixels, these are too small: each side needs "
-            f"{LEAST_SIDE}. The first axis must count the blends, and the shape is {given.shape}."
-        )
-    check_blends(p, given[0].size)
-    stack = np.asarray(given.astype(float, copy=False).filled(np.nan))
-    present = np.isfinite(stack).all(axis=0)
-    if present.all():
-        return stack
-    if is_colour(stack):
-        present = present.all(axis=-1, keepdims=True)
-    if present.sum() < LEAST_SIDE**2:
-        raise InputError(
-            f"Only {present.sum():,} pixels have data in every blend, and the rest are NaN, masked "
-            "or marked as no-data. Leave out any blend that is empty."
-        )
-    return np.where(present, stack, np.nan)
+    return capon(white.astype(np.float32)[:, None], unit_columns(model.whitener @ guesses.T))[:, 0]

@@ -21,13 +21,15 @@ from overica_core.refinement.fits.local.powers import (
     first_powers,
 )
 
+# The constants were tuned on mixtures of scikit-image's photographs.
 FINEST_BLUR = 0.7  # pixels; each level doubles it
 CELL = 4  # between cells' centres, in a band's own pixels
 MOST_CELLS = 128  # along a side, which bounds the time and the memory of a large picture
 POWER_STEPS = 5
 SOURCE_COST = 0.2  # for each value of a cell: it favours explaining a cell by few pictures
-LEEWAY = 0.03  # of a cell's power: a guess that is a few degrees off still passes its picture
-FADED = 0.3  # of a cell's power: a guess with less there is mostly the others' leak
+# Of a cell's power, so that a guess that is a few degrees off still passes its picture.
+DIAGONAL_LOADING = 0.03
+LEAK_POWER = 0.3  # of a cell's power: a guess with less there is mostly the others' leak
 TINY = 1e-30
 
 
@@ -73,7 +75,7 @@ def bands(spectra: Array) -> Iterator[Band]:
     for level in range(max(shape).bit_length()):
         below = np.exp(-squared * (FINEST_BLUR * 2**level) ** 2 / 2)
         height, width = (max(n >> max(level - 1, 0), CELL) for n in shape)
-        down, across = _hats(height), _hats(width)
+        down, across = _interpolation_weights(height), _interpolation_weights(width)
         for orientation in orientations:
             mask = ((above - below) * orientation)[:height, :width]
             values = from_spectrum(spectra[..., :height, :width] * mask)
@@ -89,8 +91,11 @@ def add_band(spectra: Array, values: Array) -> None:
 
 def wiener(white: Array, columns: Array, progress: Progress = silent) -> Array:
     """k pictures from whitened blends, s = v·DᵀΣ⁻¹x with each cell's likeliest powers v."""
-    (p, k), atoms, D = columns.shape, atoms_of(columns), columns.astype(np.float32)
-    spectra, found = spectrum(white), np.zeros((k, *white.shape[1:]), np.float32)
+    p, k = columns.shape
+    atoms = atoms_of(columns)
+    D = columns.astype(np.float32)
+    spectra = spectrum(white)
+    found = np.zeros((k, *white.shape[1:]), np.float32)
     for done, band in enumerate(bands(spectra)):
         progress("Filtering the pictures", 1 - 0.8**done)
         v = first_powers(band.inverses(FAINT_POWER), atoms)
@@ -100,26 +105,30 @@ def wiener(white: Array, columns: Array, progress: Progress = silent) -> Array:
             v = at.improved
         gains = at.v[:, None] * np.tensordot(D.T, at.precision.reshape(S.shape), 1)
         add_band(found, band.filtered(gains))
-    found += np.tensordot(np.linalg.pinv(D), spectra - np.tensordot(D, found, 1), 1)
+    unexplained = spectra - np.tensordot(D, found, 1)  # shared out, so that the pictures add up
+    found += np.tensordot(np.linalg.pinv(D), unexplained, 1)
     return from_spectrum(found)
 
 
-def alone(white: Array, columns: Array) -> Array:
+def capon(white: Array, columns: Array) -> Array:
     """The picture that each column gives when no other is known, by Capon's filter.
 
     That passes d unchanged and as little else as it can. Where even so little passes, it is faded.
     """
-    (p, count), atoms, D = columns.shape, atoms_of(columns), columns.astype(np.float32)
+    p, count = columns.shape
+    atoms = atoms_of(columns)
+    D = columns.astype(np.float32)
     found = np.zeros((count, *white.shape[1:]), np.float32)
     for band in bands(spectrum(white)):
-        precision = band.inverses(LEEWAY)
+        precision = band.inverses(DIAGONAL_LOADING)
         v = 1 / (atoms.T @ precision)
-        gains = np.tensordot(D.T, precision.reshape(p, p, -1), 1) * (v * v / (v + FADED))[:, None]
+        fading = v / (v + LEAK_POWER)
+        gains = np.tensordot(D.T, precision.reshape(p, p, -1), 1) * (v * fading)[:, None]
         add_band(found, band.filtered(gains))
     return from_spectrum(found)
 
 
-def _hats(n: int) -> Array:
+def _interpolation_weights(n: int) -> Array:
     """(n, cells): each pixel's shares in the cells on either side of it."""
     cells = min(n // CELL, MOST_CELLS)
     places = (np.arange(n)[:, None] + 0.5) * cells / n - 0.5

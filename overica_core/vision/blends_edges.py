@@ -15,7 +15,7 @@ STEPS = 10  # of conjugate gradients
 FAINT_EDGE = 0.02  # of the mean squared gradient: a fainter one counts as flat
 
 
-def flattened(pictures: Array, mixing: Array) -> Array:
+def edge_preserving(pictures: Array, mixing: Array) -> Array:
     """`pictures` are (k, colours, height, width), and of like variance."""
     free, axes = null_space(mixing).astype(np.float32), (2, 3)
     squares = (np.mean(np.diff(pictures, axis=a) ** 2, axis=1, keepdims=True) for a in axes)
@@ -32,16 +32,21 @@ def flattened(pictures: Array, mixing: Array) -> Array:
             total.swapaxes(0, axis)[:-1] -= flow
         return np.tensordot(free.T, total, 1)
 
-    found, residual = pictures.copy(), -gradient(pictures)
-    direction, before = np.zeros_like(residual), 1.0
+    # Preconditioned conjugate gradients, in the coordinates of the null space.
+    found = pictures.copy()
+    residual = -gradient(pictures)
+    direction = np.zeros_like(residual)
+    previous_energy = 1.0
     for _ in range(STEPS):
-        smoothed = from_spectrum(spectrum(residual) / laplacian)
-        if (left := float(np.vdot(residual, smoothed))) <= 0:
+        preconditioned = from_spectrum(spectrum(residual) / laplacian)
+        energy = float(np.vdot(residual, preconditioned))
+        if energy <= 0:
             break
-        direction, before = smoothed + left / before * direction, left
+        direction = preconditioned + energy / previous_energy * direction
+        previous_energy = energy
         move = np.tensordot(free, direction, 1)
         change = gradient(move)
-        length = left / np.vdot(direction, change)
+        length = energy / np.vdot(direction, change)
         found += length * move
         residual -= length * change
     return found

@@ -9,12 +9,12 @@ from overica_core.common import Array
 ONE_SIGNED = 0.9  # |Σd| / Σ|d| over all columns, from which weights count as all positive
 
 
-def upright(blends: Array, mixing: Array, pictures: Array) -> Array:
+def choose_signs(blends: Array, mixing: Array, pictures: Array) -> Array:
     """(k,): ±1 for each of the grey `pictures`, which have their share of the blends' means."""
     sums = mixing.sum(axis=0)
     if np.abs(sums).sum() > ONE_SIGNED * np.abs(mixing).sum():  # light only ever adds up
         return np.where(sums < 0, -1, 1)
-    evidence = np.array([_looks(picture) for picture in pictures])
+    evidence = np.array([_looks_upright(picture) for picture in pictures])
     # Light is positive too. But signed blends that never go below zero were shifted to be stored,
     # and their means say nothing.
     if blends.min() < 0:
@@ -22,7 +22,7 @@ def upright(blends: Array, mixing: Array, pictures: Array) -> Array:
     return np.where(evidence < 0, -1, 1)
 
 
-def _looks(picture: Array) -> float:
+def _looks_upright(picture: Array) -> float:
     """Photographs tend to be brighter at the top, and to have highlights. Both are weak signs."""
     if not np.ptp(picture):
         return 0.0

@@ -32,7 +32,8 @@ def patch_rows(images: Callable[[], Iterable[Array]], size: int) -> Callable[[],
             has_gaps = not np.isfinite(stack).all()
             windows = sliding_window_view(stack, (size, size), axis=(1, 2))
             count, down, across = windows.shape[:3]
-            strip, group = CHUNK_PATCHES // across + 1, CHUNK_PATCHES // (down * across) + 1
+            strip = CHUNK_PATCHES // across + 1  # lines of a large image in one chunk
+            group = CHUNK_PATCHES // (down * across) + 1  # small images in one chunk
             for first in range(0, count, group):
                 for top in range(0, down, strip):
                     rows = windows[first : first + group, top : top + strip].reshape(-1, size**2)

@@ -12,7 +12,7 @@ from scipy.fft import dct
 
 from overica_core.common import Array, unit_columns
 
-NOTHING = 1e-4  # of a unit vector: what is left of it beside the others is rounding
+NEGLIGIBLE_NORM = 1e-4  # a unit vector that shrinks below this has left only rounding
 
 
 @dataclass(frozen=True)
@@ -25,10 +25,10 @@ def as_dictionary(components: Array) -> Array:
     """A complete set spends one component on brightness, so its flattest is left out."""
     contrast = unit_columns(components)
     contrast -= contrast.mean(axis=0)
-    left = np.linalg.norm(contrast, axis=0)
+    residual = np.linalg.norm(contrast, axis=0)
     if components.shape[1] == len(components):
-        left[left.argmin()] = 0
-    return unit_columns(contrast[:, left > NOTHING])
+        residual[residual.argmin()] = 0
+    return unit_columns(contrast[:, residual > NEGLIGIBLE_NORM])
 
 
 def cosine_dictionary(size: int) -> Array:
@@ -41,7 +41,8 @@ def random_dictionary(pictures: Iterable[Array], size: int, k: int, seed: int = 
     """Patches cut at random, in proportion to their contrast: a flat one holds only noise."""
     patches = np.vstack([tiled(picture, size) for picture in pictures])
     contrast = patches.std(axis=1)
-    picks = np.random.default_rng(seed).choice(len(patches), k, False, contrast / contrast.sum())
+    rng = np.random.default_rng(seed)
+    picks = rng.choice(len(patches), k, replace=False, p=contrast / contrast.sum())
     return unit_columns((patches[picks] - patches[picks].mean(axis=1, keepdims=True)).T)
 
 
@@ -50,20 +51,21 @@ def tiled(picture: Array, size: int) -> Array:
     return sliding_window_view(picture, (size, size))[::size, ::size].reshape(-1, size**2)
 
 
-def pursue(dictionary: Array, patches: Array, steps: int) -> Code:
+def matching_pursuit(dictionary: Array, patches: Array, steps: int) -> Code:
     """Each step adds the component most like what is left, and then fits all weights anew.
 
     All patches step together, where scikit-learn would loop over them in Python.
     """
-    left = patches - patches.mean(axis=1, keepdims=True)
+    residual = patches - patches.mean(axis=1, keepdims=True)
     spanned = np.zeros((len(patches), steps, len(dictionary)))  # orthonormal, for each patch
-    chosen, errors = [], [np.sqrt(np.mean(left**2))]
+    chosen, errors = [], [np.sqrt(np.mean(residual**2))]
     for step in range(steps):
-        chosen.append(np.abs(left @ dictionary).argmax(axis=1))
+        chosen.append(np.abs(residual @ dictionary).argmax(axis=1))
         new = dictionary.T[chosen[-1]]
         new -= (new[:, None] @ spanned.mT @ spanned)[:, 0]
         length = np.linalg.norm(new, axis=1, keepdims=True)
-        spanned[:, step] = new = new / np.where(length > NOTHING, length, np.inf)
-        left -= np.vecdot(left, new)[:, None] * new
-        errors.append(np.sqrt(np.mean(left**2)))
+        new = new / np.where(length > NEGLIGIBLE_NORM, length, np.inf)
+        spanned[:, step] = new
+        residual -= np.vecdot(residual, new)[:, None] * new
+        errors.append(np.sqrt(np.mean(residual**2)))
     return Code(np.stack(chosen, axis=1), np.array(errors))

@@ -13,7 +13,7 @@ from overica_core.vision.light import for_viewing
 
 
 @dataclass(frozen=True)
-class Glance:
+class FirstScreen:
     """All that the first screen shows. The scores are empty where there is no truth."""
 
     blends: Array  # (p, height, width) of levels, with a last axis of 3 in colour

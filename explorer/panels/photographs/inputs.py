@@ -8,7 +8,7 @@ from PIL import Image
 
 from explorer.figures.scenes.photographs import on_one_sheet, shrunk
 from explorer.runs import photographs as runs
-from explorer.runs.photographs import OPENING_K, OPENING_P, SIDE, Mixture, Study
+from explorer.runs.photographs import OPENING_K, OPENING_P, SIDE, BlendSet, Unmixing
 from explorer.ui.controls import Choice, Ladder
 from explorer.ui.fit_controls import FitControls
 from explorer.ui.links import Values
@@ -22,7 +22,8 @@ from overica_core.io.options import BLEND_FORMATS
 from overica_core.limits import check_blends
 from overica_core.planted.photographs import CREDITS, grey_square
 from overica_core.settings import Settings
-from overica_core.vision.blends import blend_settings, checked, with_light_checked
+from overica_core.vision.blends import blend_settings, with_light_checked
+from overica_core.vision.blends_input import checked
 from overica_core.vision.gaps import filled_from_nearest
 from overica_core.vision.light import additive
 
@@ -79,33 +80,35 @@ LIGHT = Choice(
 CONTROLS = (HIDE, *FIT.controls, COUNT, LIGHT)
 
 
-def study(values: Values) -> Study:
+def unmixing(values: Values) -> Unmixing:
     """Show the controls. Until something usable is uploaded, the photographs stand in."""
     HIDE.show()
     chosen = FIT.chosen(values)
     method = {"mu": chosen.mu, "deflation": chosen.deflation, "seed": chosen.seed}
     settings = blend_settings(chosen.k, **method)
-    own_photograph, own_study = None, None
+    own_photograph, own_unmixing = None, None
     with st.container(), errors_shown():
         if values[HIDE.key] == "own":
             own_photograph = _with_own_photograph(chosen.p, chosen.k, chosen.noise, chosen.seed)
         if values[HIDE.key] == "blends":
             counted = blend_settings(values[COUNT.key] or "auto", **method)
-            own_study = _own_blends(values[LIGHT.key], counted)
-    if own_study:
+            own_unmixing = _own_blends(values[LIGHT.key], counted)
+    if own_unmixing:
         for control in (COUNT, FIT.named["mu"], FIT.named["deflation"]):
             control.show()
-        return own_study
+        return own_unmixing
     FIT.show(values)
     if own_photograph is None:
-        return runs.shared_study(chosen.p, chosen.k, chosen.noise, settings)
+        return runs.shared_unmixing(chosen.p, chosen.k, chosen.noise, settings)
     mixture, identity = own_photograph
-    return remember("photographs' study", (identity, settings), lambda _: Study(mixture, settings))
+    return remember(
+        "photographs' unmixing", (identity, settings), lambda _: Unmixing(mixture, settings)
+    )
 
 
 def _with_own_photograph(
     p: int, k: int, noise: float | None, seed: int
-) -> tuple[Mixture, Hashable] | None:
+) -> tuple[BlendSet, Hashable] | None:
     if st.toggle("Use the camera", help="Your picture stays in your session, and is never saved."):
         taken = st.camera_input("Take a photograph", label_visibility="collapsed")
         files = [File("The camera's picture", taken.getvalue())] if taken else []
@@ -129,7 +132,7 @@ def _square(file: File) -> Array:
     return square
 
 
-def _own_blends(light: str, settings: Settings) -> Study | None:
+def _own_blends(light: str, settings: Settings) -> Unmixing | None:
     hint = f"Two or more of one size, or one file of bands: {BLEND_FORMATS}."
     files, identity = uploads("Your blends", "own-blends", many=True, help=hint)
     LIGHT.show()
@@ -141,14 +144,14 @@ def _own_blends(light: str, settings: Settings) -> Study | None:
     for note in notes:
         st.caption(plain(note))
 
-    def checked_study(progress: Progress) -> Study:
+    def checked_unmixing(progress: Progress) -> Unmixing:
         remedy = f"Choose that under “{LIGHT.label}”."
-        return Study(mixture, *with_light_checked(stored, light, settings, progress, remedy))
+        return Unmixing(mixture, *with_light_checked(stored, light, settings, progress, remedy))
 
-    return remember("photographs' study", (identity, light, settings), checked_study)
+    return remember("photographs' unmixing", (identity, light, settings), checked_unmixing)
 
 
-def _read(files: list[File], light: str) -> tuple[Array, Mixture, list[str]]:
+def _read(files: list[File], light: str) -> tuple[Array, BlendSet, list[str]]:
     """The blends at the page's size, as stored and as a mixture, and what was understood."""
 
     def check(p: int, values: int) -> None:
@@ -170,4 +173,4 @@ def _read(files: list[File], light: str) -> tuple[Array, Mixture, list[str]]:
             f"Here they are {small.shape[2]}×{small.shape[1]} pixels. The command overica separate "
             "keeps their size."
         )
-    return shrunk(stored, OWN_SIDE), Mixture(small, light=light), first_few(notes)
+    return shrunk(stored, OWN_SIDE), BlendSet(small, light=light), first_few(notes)

@@ -10,10 +10,10 @@ import streamlit as st
 
 from explorer.canvas import mount
 from explorer.figures.scenes import tiles
-from explorer.figures.scenes.photographs import Glance, row, shrunk
+from explorer.figures.scenes.photographs import FirstScreen, row, shrunk
 from explorer.panels import wall
 from explorer.panels.lab import verdict
-from explorer.runs.photographs import Study
+from explorer.runs.photographs import Unmixing
 from overica_core.common import Array
 from overica_core.common.symmetric import symmetric_dim
 from overica_core.io.images.writing import png_bytes
@@ -24,8 +24,8 @@ ABOVE, LABEL = 175, 17  # pixels above the large tiles, and under each
 PICKED, OPENED = "photographs-picked", "photographs-opened"
 
 
-def masthead(glance: Glance) -> None:
-    p, k, scored = len(glance.blends), len(glance.pictures), glance.by_sdp is not None
+def masthead(screen: FirstScreen) -> None:
+    p, k, scored = len(screen.blends), len(screen.pictures), screen.by_sdp is not None
     with st.container(horizontal=True, vertical_alignment="top", key="masthead"):
         with st.container(gap=None, key="introduction"):
             things = "photographs" if scored else "pictures" if k > 1 else "picture"
@@ -35,16 +35,16 @@ def masthead(glance: Glance) -> None:
                 "[Watch it work](#film), or click a picture to compare it."
             )
         with st.container(gap=None, width=290):
-            if glance.by_sdp is None:
+            if screen.by_sdp is None:
                 st.title(f"{k} found", anchor=False)
                 st.markdown("There is no truth to score them by")
             else:
-                verdict.counts(glance.by_sdp, sum(glance.recovered), k, local=True)
+                verdict.counts(screen.by_sdp, sum(screen.recovered), k, local=True)
 
 
-def side_by_side(glance: Glance) -> None:
+def side_by_side(screen: FirstScreen) -> None:
     """Both walls have as many lines, and tiles of one size."""
-    p, k = len(glance.blends), len(glance.pictures)
+    p, k = len(screen.blends), len(screen.pictures)
     lines = max(round(np.sqrt((p + k) / 1.7)), 1)  # for a screen 1.7 times as wide as high
     widths = [ceil(p / lines), 0.4, ceil(k / lines)]
     tile = f"max((100vh - {ABOVE}px) / {max(lines, 2)} - {LABEL}px, 8rem)"  # to end with the screen
@@ -53,30 +53,30 @@ def side_by_side(glance: Glance) -> None:
     with left:
         st.markdown("**What it was given**")
         labels = [f"blend {i + 1}" for i in range(p)]
-        blends = row("", glance.blends, labels=labels, hints=labels)
+        blends = row("", screen.blends, labels=labels, hints=labels)
         wall.rows_of_tiles([blends], "blends", LARGE, lines=lines)
     arrow.container(key="becomes").markdown("→")
     with right:
-        said = {"stored": "a stored run", "rough": "sharpening…"}.get(glance.state)
+        said = {"stored": "a stored run", "rough": "sharpening…"}.get(screen.state)
         st.markdown("**What it found**" + (f" :gray[· {said}]" if said else ""))
-        found = row("", glance.pictures, **_scores(glance))
+        found = row("", screen.pictures, **_scores(screen))
         wall.rows_of_tiles([found], "found", LARGE, selected=-1, lines=lines, picked=_open)
 
 
-def _scores(glance: Glance) -> dict[str, Any]:
+def _scores(screen: FirstScreen) -> dict[str, Any]:
     """Only a miss is framed, so that the rest look like photographs."""
-    if not glance.degrees:
-        return {"labels": glance.names, "hints": glance.names}
+    if not screen.degrees:
+        return {"labels": screen.names, "hints": screen.names}
     labels = [
-        f"{name} · {angle:.1f}°" for name, angle in zip(glance.names, glance.degrees, strict=True)
+        f"{name} · {angle:.1f}°" for name, angle in zip(screen.names, screen.degrees, strict=True)
     ]
-    hints = [f"Its weights are {angle:.1f}° from the true ones" for angle in glance.degrees]
-    states = np.where(glance.recovered, tiles.PLAIN, tiles.MISSED).astype(np.int8)
+    hints = [f"Its weights are {angle:.1f}° from the true ones" for angle in screen.degrees]
+    states = np.where(screen.recovered, tiles.PLAIN, tiles.MISSED).astype(np.int8)
     return {"labels": labels, "hints": hints, "states": states}
 
 
-def why_missed(glance: Glance, noise: float | None) -> list[str]:
-    p, k, missed = len(glance.blends), len(glance.pictures), glance.recovered.count(False)
+def why_missed(screen: FirstScreen, noise: float | None) -> list[str]:
+    p, k, missed = len(screen.blends), len(screen.pictures), screen.recovered.count(False)
     if not missed:
         return []
     said = [f"The weights of {missed} of the {k}, in orange, are more than 8° from the truth."]
@@ -94,24 +94,24 @@ def _open(index: Any) -> None:
     st.session_state[OPENED] = index
 
 
-def opened(study: Study) -> None:
+def opened(unmixing: Unmixing) -> None:
     """The wipe of a picture that was clicked."""
-    index, names = st.session_state.pop(OPENED, None), study.sharp().names
+    index, names = st.session_state.pop(OPENED, None), unmixing.sharp().names
     if isinstance(index, int) and 0 <= index < len(names):
-        st.dialog(names[index].capitalize())(_wipe)(study, index, "opened-wipe")
+        st.dialog(names[index].capitalize())(_wipe)(unmixing, index, "opened-wipe")
 
 
-def comparison(study: Study) -> None:
-    compared, k = study.compared(), len(study.sharp().names)
+def comparison(unmixing: Unmixing) -> None:
+    compared, k = unmixing.compared(), len(unmixing.sharp().names)
     index = st.session_state.get(PICKED)
     index = index if isinstance(index, int) and 0 <= index < k else 0
     left, right = st.columns([2, 3], gap="medium")
     with left:
-        _wipe(study, index, "wipe")
+        _wipe(unmixing, index, "wipe")
     with right:
         rows = [_small_row(name, *each) for name, each in compared.items()]
         wall.rows_of_tiles(rows, "methods", SMALL, selected=index, picked=_pick)
-        st.markdown(_finding(study))
+        st.markdown(_finding(unmixing))
 
 
 def _pick(index: Any) -> None:
@@ -124,9 +124,9 @@ def _small_row(name: str, shown: Array, scores: list[float]) -> tiles.Scene:
     return row(name, small, labels=labels or None, ours=name == "OverICA")
 
 
-def _finding(study: Study) -> str:
-    scores = {name: np.array(each) for name, (_, each) in study.compared().items() if each}
-    p, k = len(study.mixture.blends), len(study.sharp().names)
+def _finding(unmixing: Unmixing) -> str:
+    scores = {name: np.array(each) for name, (_, each) in unmixing.compared().items() if each}
+    p, k = len(unmixing.mixture.blends), len(unmixing.sharp().names)
     limit = f"PCA and FastICA find at most {p} pictures in {p} blends"
     limit += f", so some must stand for several of the {k}." if k > p else "."
     if not scores:
@@ -141,15 +141,15 @@ def _finding(study: Study) -> str:
     )
 
 
-def _wipe(study: Study, index: int, key: str) -> None:
+def _wipe(unmixing: Unmixing, index: int, key: str) -> None:
     def side(name: str, shown: Array, scores: list[float]) -> tiles.Scene:
         label = f"{name}'s best" if name in ("PCA", "FastICA") else name
         note = f" · {scores[index]:.1f} dB".replace("-", "−") if scores else ""
         return {"name": label, "note": note, "values": shown[index]}
 
-    ours, *others = (side(name, *each) for name, each in study.compared().items())
+    ours, *others = (side(name, *each) for name, each in unmixing.compared().items())
     others.sort(key=lambda other: other["name"] != "Truth")
-    look = tiles.picture_look(study.mixture.blends.shape[1:3])
+    look = tiles.picture_look(unmixing.mixture.blends.shape[1:3])
     mount("wipe", key, {"look": look, "ours": ours, "others": others})
 
 

@@ -16,7 +16,7 @@ from overica_core.limits import MAX_FILE_BYTES
 PIXELS = 3 * 32 * 32
 RECORD = 1 + PIXELS  # a label, then the red, green and blue planes
 CLASSES = (10,), (20, 100)  # of each label in a record of CIFAR-10, and of CIFAR-100
-SNIFFED = 16 * RECORD  # bytes: other data keeps this many labels in range only by a miracle
+SNIFFED = 16 * RECORD  # bytes: other data hardly ever keeps this many labels in range
 _BATCH = re.compile(r"(data_batch_\d+|test_batch)(\.bin)?")
 
 

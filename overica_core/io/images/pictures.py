@@ -61,8 +61,10 @@ def grey_images(
     for file in files:
         for stack in _stacks(file, variable, axis, [] if notes is None else notes):
             yield stack[:left]
-            if left is not None and (left := left - len(stack)) <= 0:
-                return
+            if left is not None:
+                left -= len(stack)
+                if left <= 0:
+                    return
 
 
 def first_few(notes: Sequence[str], most: int = 5) -> list[str]:

@@ -53,10 +53,12 @@ def grey_stacks(file: File, values: Array, axis: int | None, notes: list[str]) -
     n, height, width, colours = images.shape
     check_pixels(file, height * width)
     guessed = values.ndim > 2 and axis is None
+    kind = "colour" if colours > 1 else "grey"
+    noun = "images" if n > 1 else "image"
+    advice = " Set axis (--axis) if another counts the images." if guessed else ""
     notes.append(
-        f"{file.name}, of shape {'×'.join(map(str, values.shape))}, was read as {n:,} "
-        f"{'colour' if colours > 1 else 'grey'} image{'s' if n > 1 else ''} of {width}×{height} "
-        f"pixels.{' Set axis (--axis) if another counts the images.' if guessed else ''}"
+        f"{file.name}, of shape {'×'.join(map(str, values.shape))}, was read as {n:,} {kind} "
+        f"{noun} of {width}×{height} pixels.{advice}"
     )
     white = full_scale(file, values.dtype, peak_of(values), notes)
     weights = (255 * LUMA if colours > 1 else np.ones(1, np.float32)) / np.float32(white)

@@ -34,20 +34,22 @@ def find_blinks(table: Table, sources: Array) -> list[Likeness]:
 
 def blinks_in(runs: Iterable[tuple[Table, Array]]) -> list[Likeness]:
     """The same for several runs, each with its sources. Bad stretches do not count."""
-    evidence, counts, channels = [], [], dict[str, None]()
+    evidence, counts = [], []
+    channels: dict[str, None] = {}
     for table, sources in runs:
-        columns, whole, n = eye_columns(table), table.whole, len(sources)
-        good, breaks = table.good_rows[:n], [row for row in table.breaks if row < n]
+        columns = eye_columns(table)
+        whole, n = table.whole, len(sources)
+        good = table.good_rows[:n]
         if not (columns and good.any() and table.rate and table.rate > 2 * BLINK_BAND[0]):
             continue
-        brow = np.nan_to_num(whole.grid.values[:, columns][whole.rows][:n])
-        brow, sources = (
-            _standardized(band(x, table.rate, *BLINK_BAND, breaks)[good]) for x in (brow, sources)
-        )
+        breaks = [row for row in table.breaks if row < n]
+        near_eyes = np.nan_to_num(whole.grid.values[:, columns][whole.rows][:n])
+        near_eyes = _standardized(band(near_eyes, table.rate, *BLINK_BAND, breaks)[good])
+        filtered = _standardized(band(sources, table.rate, *BLINK_BAND, breaks)[good])
         # Above and below the eye a blink has opposite signs, so the channels are not averaged.
-        correlations = np.abs(brow.T @ sources / len(brow)).mean(axis=0)
-        evidence.append([correlations, np.mean(sources**3, axis=0)])
-        counts.append(len(brow))
+        correlations = np.abs(near_eyes.T @ filtered / len(filtered)).mean(axis=0)
+        evidence.append([correlations, np.mean(filtered**3, axis=0)])
+        counts.append(len(filtered))
         channels |= dict.fromkeys(whole.names[j] for j in columns)
     if not evidence:
         return []
@@ -76,12 +78,12 @@ def eye_columns(table: Table) -> list[int]:
 
 def most_like(channel: str, signal: Array, sources: Array) -> Likeness:
     """The component whose time course follows `signal` most closely."""
-    check_guide(channel, signal)
+    check_reference(channel, signal)
     correlations = np.abs(_standardized(signal) @ _standardized(sources)) / len(signal)
     return Likeness(int(correlations.argmax()), channel, float(correlations.max()))
 
 
-def check_guide(channel: str, signal: Array) -> None:
+def check_reference(channel: str, signal: Array) -> None:
     if not (np.isfinite(signal).all() and signal.min() < signal.max()):
         raise InputError(f"The column {channel!r} is constant or has gaps. Name another.")
 

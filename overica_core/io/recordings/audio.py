@@ -72,10 +72,14 @@ def read_sound(*files: File) -> Recording:
     _check_simultaneous(files, headers)
     n, channels = max(h.frames for h in headers), sum(h.channels for h in headers)
     check_sound_size(n, channels)
-    samples, first, notes = np.empty((n, channels)), 0, []
+    samples = np.empty((n, channels))
+    notes = []
+    first_channel = 0
     for file, header in zip(files, headers, strict=True):
-        filled, losses = _decode(file, samples[: header.frames, first : first + header.channels])
-        n, first = min(n, filled), first + header.channels
+        own_channels = slice(first_channel, first_channel + header.channels)
+        decoded_frames, losses = _decode(file, samples[: header.frames, own_channels])
+        n = min(n, decoded_frames)
+        first_channel += header.channels
         notes += losses
     check_finite(samples[:n])
     return Recording(samples[:n], headers[0].rate, any(h.lossy for h in headers), tuple(notes))

@@ -31,7 +31,8 @@ def scalp_map(positions: Array, weights: Array, size: int = 64) -> Array:
     # A trace of smoothing lets two electrodes share a place.
     spline = RBFInterpolator(positions[known], weights[known], smoothing=1e-6)
     picture = np.full((size, size), np.nan)
-    picture[inside] = spline(points[inside]).clip(-(peak := np.abs(weights[known]).max()), peak)
+    peak = np.abs(weights[known]).max()
+    picture[inside] = spline(points[inside]).clip(-peak, peak)
     return picture
 
 

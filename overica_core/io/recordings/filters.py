@@ -52,8 +52,11 @@ def band(
     filtered = np.empty(values.shape)
     for start, stop in pairwise([0, *breaks, len(values)]):
         margin = min(round(SETTLING_PERIODS * rate / low), stop - start - 1)
-        for j in range(0, values.shape[1], width := BLOCK_VALUES // (stop - start) + 1):
+        width = BLOCK_VALUES // (stop - start) + 1
+        for j in range(0, values.shape[1], width):
             piece = values[start:stop, j : j + width]
             centred = piece - piece.mean(axis=0, dtype=float)
-            filtered[start:stop, j : j + width] = sosfiltfilt(sections, centred, 0, "even", margin)
+            filtered[start:stop, j : j + width] = sosfiltfilt(
+                sections, centred, axis=0, padtype="even", padlen=margin
+            )
     return filtered

@@ -92,7 +92,8 @@ def _fif(path: Path, main: File, others: Sequence[File]) -> None:
     while following := next_part(File(main.name, path), path):
         if following.parent != path.parent:
             raise _leads_outside(main)
-        if (path := following) not in waiting:
+        path = following
+        if path not in waiting:
             raise InputError(f"{main.name} continues in {path.name}. Upload all parts together.")
         path.write_bytes(waiting.pop(path).read())
 

@@ -27,12 +27,14 @@ def rate_from_clock(
         name = names[j]
         if grid.units_row and grid.units_row[j:] and grid.units_row[j].strip("()[]") in SECONDS:
             name += f" {grid.units_row[j]}"
-        if (step := _step(times)) and (unit := _unit(name, times, step)):
+        step = _step(times)
+        if step and (unit := _unit(name, times, step)):
             rate = _rounded(1 / (step * SECONDS[unit]))
             return rate, f"Sampled at {rate:g} Hz, taking {names[j]} to be in {unit}."
     for j, cells in grid.text.items():
         if _TIME_OF_DAY.search(cells[-1]) and (step := _step(_seconds(cells[:TIMED_ROWS]))):
-            return (rate := _rounded(1 / step)), f"Sampled at {rate:g} Hz, going by {names[j]}."
+            rate = _rounded(1 / step)
+            return rate, f"Sampled at {rate:g} Hz, going by {names[j]}."
     return None
 
 

@@ -10,8 +10,8 @@ from overica_core.common import Array
 from overica_core.io.grid import Grid, count_filled, row_blocks
 
 CLOCK = "time or index"
-LOOKED_AT = 2000  # rows: enough to see what kind of column it is
-STEADY = 0.95  # of a counter's steps are +1 or a wrap; the rest are lost packets
+INSPECTED_ROWS = 2000  # rows: enough to see what kind of column it is
+COUNTER_SHARE = 0.95  # of a counter's steps are +1 or a wrap; the rest are lost packets
 _CLOCK = re.compile(
     r"(time|time[ _]?stamps?|date|datetime|index|idx|id|sample|frame|row|seconds|zeit|unnamed: 0)"
     r"([ _]?[(\[].*|[ _](s|ms|us|sec|id|no|number|index))?",
@@ -24,14 +24,14 @@ _MARKER = re.compile(
 
 
 @dataclass(frozen=True)
-class Census:
+class ColumnCounts:
     """Of each column: how many cells hold a number, and whether they differ."""
 
     filled: Array
     varies: Array
 
     @classmethod
-    def of(cls, values: Array) -> "Census":
+    def of(cls, values: Array) -> "ColumnCounts":
         filled = np.zeros(values.shape[1], int)
         varies = np.zeros(values.shape[1], bool)
         low = high = values[0]
@@ -48,36 +48,36 @@ class Census:
         return [int(j) for j in np.flatnonzero(self.filled)]
 
 
-def not_channels(grid: Grid, names: Sequence[str], census: Census) -> dict[int, str]:
+def not_channels(grid: Grid, names: Sequence[str], column_counts: ColumnCounts) -> dict[int, str]:
     """The columns of numbers that are left out unless asked for, and what each is taken for."""
-    numeric = census.numeric
+    numeric = column_counts.numeric
     if grid.aside is None:
         heads = {j: _first_numbers(grid.values[:, j]) for j in numeric}
         kinds = {j: _kind(names[j], grid.values[:, j], heads[j]) for j in numeric}
         aside = {j: kind for j, kind in (kinds | grid.labels).items() if kind and j in kinds}
-        rest = [j for j in numeric if j not in aside and census.varies[j]]
-        if rest[:1] == [0] and _labels_rows(heads[0], [heads[j] for j in rest[1:]]):
+        rest = [j for j in numeric if j not in aside and column_counts.varies[j]]
+        if rest[:1] == [0] and _is_identifier_column(heads[0], [heads[j] for j in rest[1:]]):
             aside[0] = "identifiers"
     else:
         aside = dict(grid.aside)
     # Keeping a column that is mostly empty would cost most rows. A fit needs two columns.
-    counts = sorted(census.filled[j] for j in numeric if j not in aside)
+    counts = sorted(column_counts.filled[j] for j in numeric if j not in aside)
     full = counts[-2] if len(counts) > 1 else 0
     for j in numeric:
-        if 2 * census.filled[j] < full:
+        if 2 * column_counts.filled[j] < full:
             aside.setdefault(j, "mostly empty")
-        elif not census.varies[j] and len(grid.values) > 1:
+        elif not column_counts.varies[j] and len(grid.values) > 1:
             aside.setdefault(j, "constant")
     return aside
 
 
 def _first_numbers(column: Array) -> Array:
-    head = column[:LOOKED_AT].astype(float)
+    head = column[:INSPECTED_ROWS].astype(float)
     return np.asarray(head[np.isfinite(head)])
 
 
 def _kind(name: str, column: Array, head: Array) -> str | None:
-    if _CLOCK.fullmatch(name) or _is_steady(column):
+    if _CLOCK.fullmatch(name) or _is_monotonic(column):
         return CLOCK
     if not _is_whole(head):
         return None
@@ -85,16 +85,16 @@ def _kind(name: str, column: Array, head: Array) -> str | None:
         return "identifiers"
     if _MARKER.fullmatch(name):
         return "markers"
-    return "a counter" if _counts(column) else None
+    return "a counter" if _is_counter(column) else None
 
 
 def _is_whole(values: Array) -> bool:
     return bool((values == np.round(values)).all())
 
 
-def _is_steady(column: Array) -> bool:
+def _is_monotonic(column: Array) -> bool:
     """Whether it only rises or only falls, and by more than a few steps."""
-    values = column[:: len(column) // LOOKED_AT + 1].astype(float)
+    values = column[:: len(column) // INSPECTED_ROWS + 1].astype(float)
     values = values[np.isfinite(values)]
     if len(values) < 5 or values[0] == values[-1]:
         return False
@@ -102,16 +102,16 @@ def _is_steady(column: Array) -> bool:
     return bool((np.diff(share) >= 0).all() and len(np.unique(share)) > min(len(share) // 2, 8))
 
 
-def _counts(column: Array) -> bool:
+def _is_counter(column: Array) -> bool:
     """Whether whole numbers go in steps of one, and start again at the end of their range."""
     values = _first_numbers(column)
     if len(values) < 5 or (span := np.ptp(values)) == 0:
         return False
     steps = np.diff(values)
-    return any(np.mean((steps == one) | (steps == -one * span)) >= STEADY for one in (1, -1))
+    return any(np.mean((steps == one) | (steps == -one * span)) >= COUNTER_SHARE for one in (1, -1))
 
 
-def _labels_rows(first: Array, others: Sequence[Array]) -> bool:
+def _is_identifier_column(first: Array, others: Sequence[Array]) -> bool:
     """Whether a first column is whole numbers that never repeat, beside measured fractions.
 
     A converter's counts repeat, or else follow each other closely in time.
@@ -126,6 +126,6 @@ def starts_with_placeholder(values: Array) -> bool:
     """Whether a recorder opened its log with a row of zeros, far from all that follows."""
     if len(values) < 10 or values[0].any():
         return False
-    head = values[1:LOOKED_AT].astype(float)
+    head = values[1:INSPECTED_ROWS].astype(float)
     spread = np.fmax.reduce(np.abs(np.diff(head, axis=0)), axis=0)
     return bool(((np.abs(head[0]) > 10 * spread) & (spread > 0)).any())

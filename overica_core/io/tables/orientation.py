@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 from overica_core.errors import InputError
 from overica_core.io.grid import Grid
-from overica_core.io.tables.columns import Census
+from overica_core.io.tables.columns import ColumnCounts
 from overica_core.limits import MAX_CHANNELS
 from overica_core.samples.rows import check_shape
 
 MOST_OFFERED = 4096  # columns to choose among. A shorter table with more is likely transposed
 
 
-def oriented(grid: Grid, transpose: bool, k: int | None = 1) -> tuple[Grid, list[str], Census]:
+def oriented(
+    grid: Grid, transpose: bool, k: int | None = 1
+) -> tuple[Grid, list[str], ColumnCounts]:
     """The grid with one column a channel, a name for each, and what they hold.
 
     A shape is refused if not even k components could be fitted to it.
@@ -21,7 +23,7 @@ def oriented(grid: Grid, transpose: bool, k: int | None = 1) -> tuple[Grid, list
     # Under a header, a wide table is merely short. Either way, before any work column by column.
     if width > (MOST_OFFERED if grid.names and not transpose else min(n + 1, MOST_OFFERED)):
         check_shape(n, width, k=k if width <= MAX_CHANNELS else None)
-    return grid, _unique_names(grid.names or [""] * width), Census.of(grid.values)
+    return grid, _unique_names(grid.names or [""] * width), ColumnCounts.of(grid.values)
 
 
 def _transposed(grid: Grid) -> Grid:

@@ -175,7 +175,8 @@ def _checked_rows(file: File, stream: IO[bytes]) -> int:
                 coded, rows = [], COUNTED_BYTES // longest + 1
             reader = ParquetFile(stream, metadata=about, read_dictionary=coded).reader
             for batch in reader.iter_batches(rows, range(len(groups)), [j]):
-                file.check_unpacked(size := size + _text_bytes(batch.column(0)))
+                size += _text_bytes(batch.column(0))
+                file.check_unpacked(size)
     return int(n)
 
 

@@ -26,8 +26,8 @@ from overica_core.io.tables.csv_export import (
 from overica_core.io.tables.table import Table
 from overica_core.io.wording import listed
 
-TIMED = ".fif", ".wav"  # they need a rate, and always run in time however the input was turned
-EXACT_WHOLE = 2**53  # past it, floating point skips whole numbers
+FORMATS_WITH_RATE = ".fif", ".wav"  # their rows are times, even if the input was transposed
+LARGEST_EXACT_INTEGER = 2**53  # past it, floating point skips whole numbers
 WAV_BYTES, WAV_RATES = 2**32 - 2**16, range(1, 2**31)
 
 
@@ -76,15 +76,18 @@ def input_column(table: Table, name: str) -> tuple[str, Column]:
 
 def cleaned_suffixes(table: Table) -> list[str]:
     """The formats in which this table can be written, the most fitting first."""
-    own = _layout(table, ".csv").original.suffixes[:1]
+    own = _output_grid(table, ".csv").original.suffixes[:1]
     is_sound = not own and table.whole.grid.aside is not None and table.rate
-    return list(dict.fromkeys([*([".wav"] if is_sound else own), ".csv", ".npy"]))
+    if is_sound:
+        own = [".wav"]
+    return list(dict.fromkeys([*own, ".csv", ".npy"]))
 
 
 def check_cleaned(table: Table, suffix: str) -> None:
     """Refuse, before the fit, a format that the cleaned recording cannot be written in."""
     _check_format(table, suffix)
-    if suffix in TIMED:  # their libraries refuse more than any list of rules would foresee
+    # The libraries of these formats refuse more than any list of rules would foresee.
+    if suffix in FORMATS_WITH_RATE:
         try:
             list(cleaned_file(table, table.values, suffix))
         except (InputError, MemoryError, OSError):
@@ -97,7 +100,7 @@ def check_cleaned(table: Table, suffix: str) -> None:
 
 def losses(table: Table, suffix: str) -> list[str]:
     """A note on what the input holds and a cleaned file of this format will not, if anything."""
-    whole, grid = table.whole, _layout(table, suffix)
+    grid = _output_grid(table, suffix)
     original = _writer(table, suffix)
     lost = [*(grid.turned[0] if grid.turned else grid).original.lost(suffix)]
     if original and original is not grid.original:
@@ -106,27 +109,36 @@ def losses(table: Table, suffix: str) -> list[str]:
         if any(map(is_formula, grid.names or ())) or any(map(_has_formula, grid.text.values())):
             lost.append("text that a spreadsheet would run as a formula, which gets an apostrophe")
     elif original is not grid.original:
-        names = whole.names if grid is whole.grid else grid.names or []
-        if words := [names[j] for j in sorted({*grid.text, *grid.strays}) if j < len(names)]:
-            lost.append(f"the text in {listed(words)}")
-        elif grid.text or (grid.turned and (grid.turned[0].text or grid.turned[0].names)):
-            lost.append("the labels")
-        kept = (j for j in range(len(names)) if j not in whole.columns)
-        if large := [names[j] for j in kept if (np.abs(grid.values[:, j]) >= EXACT_WHOLE).any()]:
-            lost.append(f"the last digits of {listed(large)}")
-        if grid.names and suffix != ".fif":
-            lost.append("the columns' names")
+        lost += _lost_as_numbers(table, grid, suffix)
     if suffix == ".wav" and table.rate and table.rate % 1:
         lost.append(f"the rate of {table.rate:g} Hz, which becomes {round(table.rate)} Hz")
-    elif suffix not in TIMED and grid.aside is not None and grid.rate:
+    elif suffix not in FORMATS_WITH_RATE and grid.aside is not None and grid.rate:
         lost.append(f"the rate of {grid.rate:g} Hz")
     return [f"A cleaned {suffix} file does not keep {'; '.join(lost)}."] if lost else []
+
+
+def _lost_as_numbers(table: Table, grid: Grid, suffix: str) -> list[str]:
+    """What a table loses in a format that holds nothing but floating-point numbers."""
+    whole, lost = table.whole, []
+    names = whole.names if grid is whole.grid else grid.names or []
+    untransposed = grid.turned[0] if grid.turned else None
+    if words := [names[j] for j in sorted({*grid.text, *grid.strays}) if j < len(names)]:
+        lost.append(f"the text in {listed(words)}")
+    elif grid.text or (untransposed and (untransposed.text or untransposed.names)):
+        lost.append("the labels")
+    kept = [j for j in range(len(names)) if j not in whole.columns]
+    large = [names[j] for j in kept if (np.abs(grid.values[:, j]) >= LARGEST_EXACT_INTEGER).any()]
+    if large:
+        lost.append(f"the last digits of {listed(large)}")
+    if grid.names and suffix != ".fif":
+        lost.append("the columns' names")
+    return lost
 
 
 def cleaned_file(table: Table, values: Array, suffix: str) -> Iterator[bytes]:
     """The input with its fitted channels replaced by `values`."""
     _check_format(table, suffix)
-    grid, changes = _layout(table, suffix), changes_to(table, values)
+    grid, changes = _output_grid(table, suffix), changes_to(table, values)
     if grid is not table.whole.grid and table.whole.grid.turned:
         turned = np.full((len(grid.values), len(changes.values)), np.nan)
         turned[changes.columns] = changes.values.T
@@ -150,21 +162,21 @@ def _check_format(table: Table, suffix: str) -> None:
         raise InputError(f"A cleaned recording is not written as {suffix!r}. Use one of {known}.")
     if suffix == ".parquet" and suffix not in cleaned_suffixes(table):
         raise InputError("Only a Parquet file is cleaned to .parquet. Use .csv or .npy.")
-    rate = known_rate(table.rate, f"A {suffix} file") if suffix in TIMED else 0
+    rate = known_rate(table.rate, f"A {suffix} file") if suffix in FORMATS_WITH_RATE else 0
     if suffix == ".wav" and not table.whole.rows.all():
         raise InputError("Some rows have gaps, which a .wav file cannot hold. Use .csv or .npy.")
     if suffix == ".wav" and round(rate) not in WAV_RATES:
         raise InputError(f"A .wav file cannot hold a rate of {rate:g} Hz. Use .csv or .npy.")
 
 
-def _layout(table: Table, suffix: str) -> Grid:
+def _output_grid(table: Table, suffix: str) -> Grid:
     """The grid that the output is laid out like. A file that was transposed is turned back."""
     grid = table.whole.grid
-    return grid.turned[0] if grid.turned and suffix not in TIMED else grid
+    return grid.turned[0] if grid.turned and suffix not in FORMATS_WITH_RATE else grid
 
 
 def _writer(table: Table, suffix: str) -> Original | None:
-    grid = _layout(table, suffix)
+    grid = _output_grid(table, suffix)
     if suffix in grid.original.suffixes:
         return grid.original
     return TableAsRecording(table, _numeric(grid)) if suffix == ".fif" else None

@@ -124,32 +124,32 @@ def read_table(
 
 def select(grid: Grid, columns: Sequence[str | int] | None, transpose: bool = False) -> Table:
     """Choose the columns, then keep the rows that are complete in them."""
-    grid, names, census = oriented(grid, transpose)
-    numeric, aside = census.numeric, not_channels(grid, names, census)
+    grid, names, column_counts = oriented(grid, transpose)
+    numeric, aside = column_counts.numeric, not_channels(grid, names, column_counts)
     if columns is None:
         chosen = [j for j in numeric if j not in aside]
     else:
         chosen = list(dict.fromkeys(_position(column, names, numeric) for column in columns))
     reasons = dict.fromkeys(grid.text, "text")
-    reasons |= {
-        j: "empty"
-        for j in range(len(names))
-        if not (census.filled[j] or j in grid.text) and _named(grid, j)
-    }
+    for j in range(len(names)):
+        if _named(grid, j) and not column_counts.filled[j]:
+            reasons.setdefault(j, "empty")
     reasons |= aside
-    _check_strays(grid, names, chosen)
+    _check_no_stray_words(grid, names, chosen)
     if len(chosen) < 2:
         notes = grid.notes + _left_out_notes(reasons, names)
         raise InputError(" ".join(["At least two columns of numbers are needed.", *notes]))
     clocks = [j for j, why in aside.items() if why == CLOCK]
     if grid.rate is None and (timed := rate_from_clock(grid, names, clocks)):
-        grid = replace(grid, rate=timed[0], notes=[*grid.notes, timed[1]])
-    usual, kinds = [j for j in numeric if j not in aside], grid.not_data
+        rate, note = timed
+        grid = replace(grid, rate=rate, notes=[*grid.notes, note])
+    signals = [j for j in numeric if j not in aside]
+    kinds = grid.not_data
     if kinds is None:  # in a table, names tell only beside an EEG's: a temperature may be the data
         kinds = not_data(names)
-        if not is_cap([names[j] for j in usual if j not in kinds]):
+        if not is_cap([names[j] for j in signals if j not in kinds]):
             kinds = {}
-    others = not_for_fitting(kinds, usual)
+    others = not_for_fitting(kinds, signals)
     return _table(grid, names, chosen, reasons | others, others if columns is None else {})
 
 
@@ -162,7 +162,7 @@ def with_channels(
     table.check_has(channels, name)
     whole, places = table.whole, {known: j for j, known in enumerate(table.whole.names)}
     chosen = [places[channel] for channel in channels]
-    _check_strays(whole.grid, whole.names, chosen)
+    _check_no_stray_words(whole.grid, whole.names, chosen)
     given = {places[channel]: why for channel, why in (reasons or {}).items()}
     return replace(
         _table(whole.grid, whole.names, chosen, given | whole.reasons, {}), rate=table.rate
@@ -170,9 +170,13 @@ def with_channels(
 
 
 def _table(
-    grid: Grid, names: list[str], chosen: list[int], reasons: dict[int, str], unfit: dict[int, str]
+    grid: Grid,
+    names: list[str],
+    chosen: list[int],
+    reasons: dict[int, str],
+    not_fitted: dict[int, str],
 ) -> Table:
-    fitted = set(chosen) - set(unfit)
+    fitted = set(chosen) - set(not_fitted)
     notes = grid.notes + _left_out_notes(
         {j: why for j, why in reasons.items() if j not in fitted}, names
     )
@@ -184,11 +188,11 @@ def _table(
         )
     used, origin = [names[j] for j in chosen], Origin(grid, names, chosen, rows, reasons)
     positions = on_disc(None if grid.points is None else grid.points[chosen], used)
-    others = {names[j]: why for j, why in unfit.items()}
+    others = {names[j]: why for j, why in not_fitted.items()}
     return Table(values, used, notes, grid.rate, positions, origin, others)
 
 
-def _check_strays(grid: Grid, names: list[str], chosen: list[int]) -> None:
+def _check_no_stray_words(grid: Grid, names: list[str], chosen: list[int]) -> None:
     for j in set(chosen) & set(grid.strays):
         raise InputError(
             f"{grid.strays[j]} in the column {names[j]!r}, which is not a number. Correct or "
@@ -199,8 +203,8 @@ def _check_strays(grid: Grid, names: list[str], chosen: list[int]) -> None:
 def numeric_names(grid: Grid, transpose: bool = False) -> list[str]:
     """Every column that `select` could use."""
     width = grid.values.shape[0 if transpose else 1]
-    _, names, census = oriented(grid, transpose, 1 if width <= MOST_OFFERED else None)
-    return [names[j] for j in census.numeric]
+    _, names, column_counts = oriented(grid, transpose, 1 if width <= MOST_OFFERED else None)
+    return [names[j] for j in column_counts.numeric]
 
 
 def _left_out_notes(reasons: dict[int, str], names: list[str]) -> list[str]:
@@ -213,8 +217,8 @@ def _left_out_notes(reasons: dict[int, str], names: list[str]) -> list[str]:
 def _complete_rows(grid: Grid, chosen: list[int], notes: list[str]) -> tuple[Array, Array]:
     """The chosen columns without the rows that have gaps, and a mask of the rows that stay."""
     # A run of columns is a view, so a memory-mapped file stays on disk.
-    run = chosen == list(range(chosen[0], chosen[-1] + 1))
-    columns = slice(chosen[0], chosen[-1] + 1) if run else chosen
+    is_contiguous = chosen == list(range(chosen[0], chosen[-1] + 1))
+    columns = slice(chosen[0], chosen[-1] + 1) if is_contiguous else chosen
     rows = np.concatenate([_finite_rows(block[:, columns]) for block in row_blocks(grid.values)])
     if not rows.any():
         raise InputError("Every row has a missing cell. Leave out the columns that have gaps.")
@@ -229,7 +233,9 @@ def _complete_rows(grid: Grid, chosen: list[int], notes: list[str]) -> tuple[Arr
     if rows.all():
         return grid.values[:, columns], rows
     # Whole rows are copied several times as fast as single cells.
-    kept = grid.values[rows, columns] if run else grid.values[np.ix_(rows, np.array(chosen))]
+    kept = (
+        grid.values[rows, columns] if is_contiguous else grid.values[np.ix_(rows, np.array(chosen))]
+    )
     return kept, rows
 
 

@@ -10,8 +10,9 @@ from overica_core.common.matching import match
 from overica_core.model import Model
 from overica_core.planted.photographs import photographs
 from overica_core.samples.whitening import whiten_sample
-from overica_core.vision.blends import LEAST_SIDE, blend_settings, grey, pictures_of, to_fit, unmix
-from overica_core.vision.blends_edges import flattened
+from overica_core.vision.blends import blend_settings, pictures_of, to_fit, unmix
+from overica_core.vision.blends_edges import edge_preserving
+from overica_core.vision.blends_input import LEAST_SIDE, grey
 
 PHOTOGRAPHS = np.array(list(photographs(128).values()))
 
@@ -90,7 +91,7 @@ def test_a_shadow_that_the_blends_cannot_show_is_flattened():
     shapes[0, :, 5:20, 8:40] = shapes[1, :, 26:44, 4:21] = shapes[2, :, 12:35, 28:46] = 1
     mixing = np.array([[1.0, 0, 1], [0, 1, 1]])
     shadow = np.multiply.outer([1, 1, -1], 0.3 * np.cos(np.linspace(0, np.pi, 48)))[:, None, None]
-    left = flattened((shapes + shadow).astype(np.float32), mixing) - shapes
+    left = edge_preserving((shapes + shadow).astype(np.float32), mixing) - shapes
     assert left.std() < 0.1 * shadow.std()
 
 

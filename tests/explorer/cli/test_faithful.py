@@ -84,6 +84,7 @@ def test_a_pandas_index_and_categories_are_left_out_and_stay():
         ("Fp1,Fp2,C3,C4\nuV,µV,mV,V", [1e-6, 1e-6, 1e-3, 1]),
         ("a,b,c,d\n[nV],[nV],[fT],[uS]", [1e-9, 1e-9, 1e-15, 1e-6]),
         ("Fp1 (uV),Fp2 [mV],C3_uV,C4 (microvolts)", [1e-6, 1e-3, 1e-6, 1e-6]),
+        ("Fp1,Fp2,C3,C4\nEEG,EEG,EEG,EEG\nuV,uV,uV,uV", [1e-6] * 4),
         ("Fp1,Fp2,C3,C4", None),
     ],
 )

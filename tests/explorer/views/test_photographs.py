@@ -22,15 +22,15 @@ def png(picture):
 
 
 @pytest.fixture(scope="module")
-def study():
-    return runs.shared_study(3, 4, None, blend_settings(4))
+def unmixing():
+    return runs.shared_unmixing(3, 4, None, blend_settings(4))
 
 
-def test_a_link_is_unmixed_scored_and_credited(open_page, study):
+def test_a_link_is_unmixed_scored_and_credited(open_page, unmixing):
     said = texts(open_page("photographs", **SMALL))
     assert "4 of 4 recovered" in said
     assert "by the paper's SDP alone" in said  # and not its method, since this Step I is ours
-    assert f"OverICA's mean is {np.mean(study.compared()['OverICA'][1]):.1f} dB" in said
+    assert f"OverICA's mean is {np.mean(unmixing.compared()['OverICA'][1]):.1f} dB" in said
     assert [name for name in CREDITS if f"{name} ({CREDITS[name]})" in said] == [*CREDITS][:4]
 
 
@@ -41,20 +41,20 @@ def test_a_miss_is_explained(open_page):
 
 
 def test_the_stored_screen_shows_the_opening_mixture_and_its_photographs():
-    glance, mixture = stored.opening(), runs.shared_study(*runs.OPENING).mixture
-    assert glance.state == "stored"
-    assert decibels(mixture.blends, glance.blends).min() > 15
-    assert decibels(mixture.hidden.pictures, glance.pictures).mean() > 7.5
+    screen, mixture = stored.opening(), runs.shared_unmixing(*runs.OPENING).mixture
+    assert screen.state == "stored"
+    assert decibels(mixture.blends, screen.blends).min() > 15
+    assert decibels(mixture.hidden.pictures, screen.pictures).mean() > 7.5
 
 
-def test_the_rough_picture_is_the_sharp_one_in_small(study):
-    rough, sharp = study.rough(), study.sharp()
+def test_the_rough_picture_is_the_sharp_one_in_small(unmixing):
+    rough, sharp = unmixing.rough(), unmixing.sharp()
     assert rough.degrees == sharp.degrees
     assert decibels(shrunk(sharp.pictures, runs.ROUGH_SIDE), rough.pictures).min() > 6
 
 
-def test_in_the_film_guesses_turn_into_their_photographs(study):
-    film, truth = study.film(), shrunk(study.mixture.hidden.pictures, runs.FILM_SIDE)
+def test_in_the_film_guesses_turn_into_their_photographs(unmixing):
+    film, truth = unmixing.film(), shrunk(unmixing.mixture.hidden.pictures, runs.FILM_SIDE)
 
     def likeness(frame):
         faces = film["faces"][frame["faces"]]
@@ -74,7 +74,7 @@ def test_fastica_is_given_its_best_where_it_can_win():
 def test_a_visitor_s_photograph_comes_back_and_is_not_shared(open_page):
     app = open_page("photographs", hide="own", **SMALL)
     upload(app, ("me.png", png(mine := photographs(256)["handwriting"])))
-    found = app.session_state["remembered"]["photographs' study"][1].pictures()
+    found = app.session_state["remembered"]["photographs' unmixing"][1].pictures()
     assert decibels(mine[None], found[:1]) > 5
     assert "coffee (" not in texts(app)  # whose place it took
     assert "coffee (" in texts(open_page("photographs", hide="own", **SMALL))
@@ -86,7 +86,7 @@ def test_a_visitor_s_blends_are_unmixed(open_page):
     app = open_page("photographs", hide="blends", count=2, **SMALL)
     upload(app, *((f"{i}.png", png(blend)) for i, blend in enumerate(blends)))
     assert "2 found" in texts(app)
-    found = app.session_state["remembered"]["photographs' study"][1].pictures()
+    found = app.session_state["remembered"]["photographs' unmixing"][1].pictures()
     assert max(decibels(truth, each).min() for each in (found, found[::-1])) > 12
 
 
@@ -117,7 +117,7 @@ def test_colour_blends_through_glass_keep_their_colour_and_get_advice_on_light(o
 
     app.radio(key="photographs-light").set_value("camera").run()
     assert not any("gamma curve" in info.value for info in app.info)
-    shown = app.session_state["remembered"]["photographs' study"][1].sharp().pictures
+    shown = app.session_state["remembered"]["photographs' unmixing"][1].sharp().pictures
     assert shown.shape == scenes.shape
     assert max(decibels(scenes, each).min() for each in (shown, shown[::-1])) > 15
 
@@ -129,7 +129,7 @@ def test_slices_with_gaps_are_shown_on_one_sheet(open_page):
     tifffile.imwrite(buffer := io.BytesIO(), stack, imagej=True, metadata={"axes": "ZCYX"})
     app = open_page("photographs", hide="blends", count=2, **SMALL)
     upload(app, ("stack.tif", buffer.getvalue()))
-    found = app.session_state["remembered"]["photographs' study"][1].pictures()
+    found = app.session_state["remembered"]["photographs' unmixing"][1].pictures()
     assert "2 found" in texts(app)
     assert found.shape == (2, 96, 96)
     assert np.isnan(found[0]).sum() == 8 * 48 + 48 * 48  # the gap, and the sheet's spare place

@@ -17,12 +17,13 @@ from overica_core.limits import MAX_UNPACKED_BYTES, check_limit
 
 
 class Cells:
-    def __init__(self, name: str, width: int, decimal: str, flipped: Collection[int]) -> None:
-        """The `flipped` columns have the other decimal mark."""
+    def __init__(
+        self, name: str, width: int, decimal: str, other_mark_columns: Collection[int]
+    ) -> None:
+        """Numbers have the `decimal` mark, except in `other_mark_columns`."""
         self.name, self.width, self.n = name, width, 0
-        self.marks = [
-            ("," if decimal == "." else ".") if j in flipped else decimal for j in range(width)
-        ]
+        other_mark = "," if decimal == "." else "."
+        self.marks = [other_mark if j in other_mark_columns else decimal for j in range(width)]
         self.first_words: dict[int, tuple[int, str]] = {}  # of a column: its line, and the word
         self.lines: list[Sequence[int]] = []  # in pieces: the line on which each row starts
         self._words: Counter[int] = Counter()
@@ -34,7 +35,7 @@ class Cells:
     def text_columns(self) -> set[int]:
         return {j for j, words in self._words.items() if words > self._numbers[j]}
 
-    def add_clean(self, values: Array, texts: dict[int, Any], lines: Sequence[int]) -> None:
+    def add_regular(self, values: Array, texts: dict[int, Any], lines: Sequence[int]) -> None:
         self._check_room(len(values))
         self.lines.append(lines)
         if missing := self.width - values.shape[1]:
@@ -45,17 +46,17 @@ class Cells:
     def add_rows(self, rows: Sequence[Line]) -> None:
         self._check_room(len(rows))
         self.lines.append(array("q", (line for line, _ in rows)))
-        values, wordy = np.full((len(rows), self.width), nan), set()
+        values, columns_with_words = np.full((len(rows), self.width), nan), set()
         for out, (line, cells) in zip(values, rows, strict=True):
             parsed = list(map(numbers.value_of, cells, self.marks))
             out[: len(parsed)] = parsed
             if None in parsed:
                 words = [j for j, value in enumerate(parsed) if value is None]
-                wordy.update(words)
+                columns_with_words.update(words)
                 self._words.update(words)
                 for j in words:
                     self.first_words.setdefault(j, (line, cells[j]))
-        texts = {j: ["".join(cells[j : j + 1]) for _, cells in rows] for j in wordy}
+        texts = {j: ["".join(cells[j : j + 1]) for _, cells in rows] for j in columns_with_words}
         self._add(values, {j: pa.array(column, pa.string()) for j, column in texts.items()})
 
     def finish(self) -> tuple[Array, dict[int, Sequence[str]]]:

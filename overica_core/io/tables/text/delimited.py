@@ -15,7 +15,6 @@ from overica_core.io.grid import Grid
 from overica_core.io.options import DECIMALS
 from overica_core.io.tables.text import numbers
 from overica_core.io.tables.text.cells import Cells
-from overica_core.io.tables.text.clean import Clean, Odd, count_lines, read_clean
 from overica_core.io.tables.text.encodings import BLOCK_BYTES, LINE_END, text_blocks, whole_text
 from overica_core.io.tables.text.layout import (
     DELIMITERS,
@@ -25,6 +24,12 @@ from overica_core.io.tables.text.layout import (
     opening,
 )
 from overica_core.io.tables.text.original import Loader, OriginalText
+from overica_core.io.tables.text.regular_rows import (
+    IrregularLine,
+    RegularRows,
+    count_lines,
+    read_regular,
+)
 from overica_core.io.tables.text.rows import RowReader
 from overica_core.settings import check_choice
 
@@ -35,7 +40,7 @@ STATED_RATE = re.compile(
 )
 
 Blocks = Callable[[], Iterable[str]]  # gives the text anew on each call
-Parsed = Iterator[Clean | Odd] | None
+Parsed = Iterator[RegularRows | IrregularLine] | None
 
 
 class Piece(NamedTuple):
@@ -78,8 +83,8 @@ def _read(
     check_choice("decimal", mark, DECIMALS)
     titles = _titles(head, layout)
 
-    def read(flipped: Collection[int]) -> tuple[Cells, RowReader]:
-        return _read_body(blocks(), len(titles), RowReader(layout, name), mark, flipped)
+    def read(other_mark_columns: Collection[int]) -> tuple[Cells, RowReader]:
+        return _read_body(blocks(), len(titles), RowReader(layout, name), mark, other_mark_columns)
 
     # One decimal mark serves all of a column's cells, but need not serve every column.
     cells, rows = read(())
@@ -93,8 +98,7 @@ def _read(
         for j, (line, word) in cells.first_words.items()
         if j not in text
     }
-    stated = STATED_RATE.search("\n".join(titles[: len(titles) - bool(layout.names)]))
-    rate = float(stated[1]) * (1000 if stated[2] else 1) or None if stated else None
+    rate = _stated_rate(titles[:-1] if layout.names else titles)
     notes, original = _notes(rows, mark, rate), OriginalText(load, cells, rows)
     return Grid(
         values,
@@ -106,6 +110,15 @@ def _read(
         units_row=layout.units,
         original=original,
     )
+
+
+def _stated_rate(titles: list[str]) -> float | None:
+    """In Hz, from a title such as "Sample rate: 2 kHz"."""
+    stated = STATED_RATE.search("\n".join(titles))
+    if stated is None:
+        return None
+    number, kilo = stated.groups()
+    return float(number) * (1000 if kilo else 1) or None
 
 
 def _head(blocks: Iterable[str]) -> str:
@@ -128,44 +141,51 @@ def _titles(head: str, layout: Layout) -> list[str]:
 
 
 def _read_body(
-    blocks: Iterable[str], skip: int, rows: RowReader, decimal: str, flipped: Collection[int]
+    blocks: Iterable[str],
+    skip: int,
+    rows: RowReader,
+    decimal: str,
+    other_mark_columns: Collection[int],
 ) -> tuple[Cells, RowReader]:
-    layout, cells = rows.layout, Cells(rows.name, rows.width, decimal, flipped)
-    may_be_clean = not flipped and layout.delimiter != decimal
+    layout, cells = rows.layout, Cells(rows.name, rows.width, decimal, other_mark_columns)
+    may_be_regular = not other_mark_columns and layout.delimiter != decimal
 
-    def worded() -> Collection[int]:
+    def text_columns_so_far() -> Collection[int]:
         """The opening lines say which columns hold text, until more has been read."""
         return cells.text_columns if cells.n else rows.text_columns
 
     def parse(piece: Piece, text_columns: Collection[int]) -> Parsed:
-        if not may_be_clean or piece.is_end:
+        if not may_be_regular or piece.is_end:
             return None
-        return read_clean(
+        return read_regular(
             piece.text, piece.first, layout.delimiter, decimal, layout.usual, text_columns
         )
 
     def add(piece: Piece, parsed: Parsed) -> None:
         if parsed:
             for part in parsed:
-                if not isinstance(part, Clean):
+                if not isinstance(part, RegularRows):
                     cells.add_rows(rows.read(part[1] + "\n", piece.first + part[0], False))
                 elif len(part.values):
-                    cells.add_clean(part.values, part.texts, part.lines)
-        elif may_be_clean and not piece.is_end and len(piece.text) > BLOCK_BYTES // 4:
-            # Most of it may still be clean.
+                    cells.add_regular(part.values, part.texts, part.lines)
+        elif may_be_regular and not piece.is_end and len(piece.text) > BLOCK_BYTES // 4:
+            # Most of it may still be regular.
             for text, first, _ in _whole_lines(_cut(piece.text, BLOCK_BYTES // 32), piece.first):
                 if len(text) < len(piece.text):
-                    add(smaller := Piece(text, first, False), parse(smaller, worded()))
+                    add(smaller := Piece(text, first, False), parse(smaller, text_columns_so_far()))
                 else:
                     cells.add_rows(rows.read(text, first, False))
         else:
             cells.add_rows(rows.read(*piece))
 
     # Other cores parse ahead. Where the rows in between change the columns of text, that is redone.
-    jobs = ((piece, worded()) for piece in _below(skip, _whole_lines(blocks, 1)))
+    jobs = ((piece, text_columns_so_far()) for piece in _below(skip, _whole_lines(blocks, 1)))
     done = in_threads(lambda job: (job, parse(*job)), jobs, True, PARSERS)
     for (piece, assumed), parsed in done:
-        add(piece, parsed if assumed == worded() else parse(piece, worded()))
+        add(
+            piece,
+            parsed if assumed == text_columns_so_far() else parse(piece, text_columns_so_far()),
+        )
     return cells, rows
 
 

@@ -39,7 +39,9 @@ def text_blocks(
     for block in _decoded(stream, name, encoding, notes):
         # A line end may continue in the next block, and padding is allowed at the very end.
         text = held + block.replace("\ufeff", "")
-        text, held = (kept := text.rstrip("\r\x1a\0")), text[len(kept) :][:BLOCK_BYTES]
+        end = len(text.rstrip("\r\x1a\0"))
+        held = text[end : end + BLOCK_BYTES]
+        text = text[:end]
         if "\r" in text:
             text = text.replace("\r\n", "\n")
         if any(end in text for end in "\r\x85\u2028"):

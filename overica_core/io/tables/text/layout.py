@@ -12,21 +12,16 @@ from typing import Any
 
 from overica_core.errors import InputError
 from overica_core.io.tables.text.numbers import is_missing, is_number
+from overica_core.io.tables.text.units import are_units, count_units
 
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 SAMPLE_LINES = 200
 SAMPLE_CELLS = 50  # of a line: a transposed table may have millions
-TELLING_ROWS = 50  # fewer may have the same number of decimals by chance
+ROWS_TO_FIX_DECIMALS = 50  # fewer may have the same number of decimals by chance
 
 LONGEST_PREAMBLE = 10_000  # lines of comments, which do not count toward the sample
 COMMENT = re.compile(r"(?m)^[ \t]*(?:[!%]|#(?![A-Z/0]+[!?]?(?:[,;\t]|$))).*$")  # but #N/A is a cell
 REMARK = re.compile(r"(?m)^[ \t]*[!%#]+(?:[ \t].*)?$")  # a mark that stands apart starts no label
-_UNIT = (
-    r"([fpnuµμmcdhkMG]?(V|A|Ω|[Oo]hms?|S|T|F|W|J|N|Pa|bar|Hz|m|g|s|[lL]|mol|M|K|rad|Wh?|lx|eV)|"
-    r"[°º]\s?[CF]?|deg\w*|%(RH)?|dB\w*|mmHg|psi|[br]pm|pp[mb]|min|h|m?sec\w*|\w*[Vv]olts?|"
-    r"counts?|a\.?u\.?|[-1])(\^?-?\d|[²³])?"
-)
-UNITS = re.compile(rf"{_UNIT}([ ]?[/·*. ][ ]?{_UNIT})*")
 
 Line = tuple[int, list[str]]  # the number of its first line, from 1, and its cells
 
@@ -54,7 +49,7 @@ class Shape:
     def of(cls, rows: list[list[str]], width: int, numeric: frozenset[int]) -> "Shape":
         decimals = {i: {_decimals(row[i]) for row in rows} for i in numeric}
         fixed = (i for i, counts in decimals.items() if len(counts) == 1 and counts != {0})
-        return cls(width, numeric, frozenset(fixed if len(rows) >= TELLING_ROWS else ()))
+        return cls(width, numeric, frozenset(fixed if len(rows) >= ROWS_TO_FIX_DECIMALS else ()))
 
     def is_labelled_row(self, cells: list[str]) -> bool:
         """Whether a marked line is a row like the others, whose label starts with that mark."""
@@ -80,37 +75,43 @@ def find_layout(text: str, name: str, known_delimiter: str | None = None) -> Lay
     head = opening(text)[0]
     for comments in COMMENT, REMARK:  # the second, in case every row's label starts with a mark
         uncommented = comments.sub("", head)
-        delimiter = known_delimiter or max(DELIMITERS, key=partial(_score, uncommented))
+        delimiter = known_delimiter or max(DELIMITERS, key=partial(_delimiter_score, uncommented))
         rows = [cells for _, cells in _split(uncommented, delimiter)]
-        profiles = [_numeric_cells(cells) for cells in rows]
-        if counts := Counter(profile for profile in profiles if profile):
+        numeric_positions = [_numeric_cells(cells) for cells in rows]
+        if counts := Counter(positions for positions in numeric_positions if positions):
             break
     if not counts:
         raise InputError(f"{name} holds no numbers in its first {SAMPLE_LINES} lines.")
     # Weighed by their cells, so that many rows with only a time and an event do not decide.
-    numeric = max(counts, key=lambda profile: counts[profile] * len(profile))
-    alike = [cells for cells, profile in zip(rows, profiles, strict=True) if profile == numeric]
+    numeric = max(counts, key=lambda positions: counts[positions] * len(positions))
+    alike = [
+        cells
+        for cells, positions in zip(rows, numeric_positions, strict=True)
+        if positions == numeric
+    ]
     lengths = Counter(map(len, alike))
     typical = max(alike, key=lambda cells: lengths[len(cells)])
-    widths = Counter(len(row) for row, profile in zip(rows, profiles, strict=True) if profile)
+    widths = Counter(
+        len(row) for row, positions in zip(rows, numeric_positions, strict=True) if positions
+    )
     shape = Shape.of(alike, len(typical), numeric)
     lines = _without_labels_marks(_split(head, delimiter), shape)
     # A header may stand behind # or %, as NumPy writes it, but never behind !.
-    exclaimed = {number for number, cells in lines if cells[0].lstrip().startswith("!")}
-    lines = [line for line in lines if line[0] not in exclaimed]
+    bang_comments = {number for number, cells in lines if cells[0].lstrip().startswith("!")}
+    lines = [line for line in lines if line[0] not in bang_comments]
     names, units = None, None
     for first, (number, cells) in enumerate(lines):
         if _is_data(cells, numeric, names is not None) and (
             names or not _counts_columns(cells, lines[first + 1 :])
         ):
             usual = min(len(typical), len(names or typical))
-            n_titles = first - (names is not None) + sum(line < number for line in exclaimed)
+            n_titles = first - (names is not None) + sum(line < number for line in bang_comments)
             return Layout(delimiter, names, lines[first:], n_titles, usual, shape, units)
         is_words = not (_numeric_cells(cells) or COMMENT.match(cells[0]))
         found = _ragged_names(cells, typical, widths, delimiter) if is_words else None
         found = found or _names_in(cells, typical, numeric)
-        if found and names and _are_units(found):
-            units = units or found
+        if found and names and are_units(found):
+            units = max(units or found, found, key=count_units)  # another row may give types
         elif found:
             names, units = found, None
             numeric = frozenset(i for i in numeric if i < len(names))
@@ -138,7 +139,7 @@ def _split(head: str, delimiter: str) -> list[Line]:
     return lines
 
 
-def _score(head: str, delimiter: str) -> float:
+def _delimiter_score(head: str, delimiter: str) -> float:
     """The share of characters that are in numbers, once the lines are cut into several cells."""
     if delimiter == " ":
         head = re.sub(r"(?m)^.*\t.*$", _with_text_kept_whole, head)
@@ -238,11 +239,3 @@ def _ragged_names(
     as_long = widths[len(names)] > (len(names) < len(typical)) and 2 * len(names) > len(typical)
     is_ragged = len(names) != len(typical) and (left_off or as_long)
     return names if is_ragged and all(names[1:]) else None
-
-
-def _are_units(names: list[str]) -> bool:
-    filled = [name for name in names if name]
-    known = [name for name in filled if name[0] in "([" or UNITS.fullmatch(name)]
-    # A letter such as A, or a code such as F3, is as likely a name.
-    plain = any(not re.fullmatch(r"[A-Za-z]\d*", name) for name in known)
-    return len(set(filled)) < len(filled) or (plain and 2 * len(known) > len(filled))

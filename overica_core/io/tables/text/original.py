@@ -16,7 +16,7 @@ from overica_core.io.tables.text.rows import RowReader
 ENDS = "\r\n\x85\u2028"
 LINE = re.compile(rf"[^{ENDS}]*(?:{LINE_END.pattern})?")
 QUOTED = r'"(?:[^"]|"")*+"'
-UNREAD = "surrogateescape"  # bytes of an unknown code page pass through unchanged
+KEEP_UNKNOWN_BYTES = "surrogateescape"  # so that a legacy code page passes through unchanged
 BLOCK_ROWS = 2**12
 
 # Gives the whole text, with its own line ends, and its encoding. Asked for it `exactly`, it
@@ -60,8 +60,11 @@ class OriginalText(Original):
         in_place = self._keeps_layout(suffix)
         text, encoding = self._load(in_place)
         delimiter = self._layout.delimiter if in_place else DELIMITER_OF[suffix]
-        lines = (self._in_place if in_place else self._converted)(text, changes, delimiter)
-        encoder = codecs.getincrementalencoder(encoding if in_place else "utf-8")(UNREAD)
+        write_lines = self._in_place if in_place else self._converted
+        lines = write_lines(text, changes, delimiter)
+        encoder = codecs.getincrementalencoder(encoding if in_place else "utf-8")(
+            KEEP_UNKNOWN_BYTES
+        )
         while block := list(islice(lines, BLOCK_ROWS)):
             yield encoder.encode("".join(block))
 
@@ -70,13 +73,13 @@ class OriginalText(Original):
 
     def _in_place(self, text: str, changes: Changes, delimiter: str) -> Iterator[str]:
         """The file itself: its titles, comments, quotes, decimal marks and line ends."""
-        news = chain(_changed_cells(changes), [{}])
-        for (before, cells), new in zip(self._records(text), news, strict=True):
+        changed_rows = chain(_changed_cells(changes), [{}])
+        for (before, cells), new in zip(self._records(text), changed_rows, strict=True):
             if len(before) > len("\r\n"):
-                before = self._cell.sub(lambda cell: _defused(cell[0]), before)
+                before = self._cell.sub(lambda cell: _formula_escaped(cell[0]), before)
             for j, cell in enumerate(cells):
                 if j not in new:
-                    cells[j] = _defused(cell)
+                    cells[j] = _formula_escaped(cell)
                 elif self._marks[j] == ".":
                     cells[j] = new[j]
                 else:
@@ -104,7 +107,9 @@ class OriginalText(Original):
                 at = _end_of(LINE, text, at)
             if at == len(text):
                 raise InputError(f"{self._name} has changed since it was read.")
-            before, row = text[start:at], text[at : (at := _end_of(self._row, text, at))]
+            row_end = _end_of(self._row, text, at)
+            before, row = text[start:at], text[at:row_end]
+            at = row_end
             if '"' in row or self._layout.delimiter == " ":
                 line = wanted + len(LINE_END.findall(row))
                 yield before, self._cell.findall(row)
@@ -139,7 +144,7 @@ def _unquoted(cell: str) -> str:
     return cell
 
 
-def _defused(cell: str) -> str:
+def _formula_escaped(cell: str) -> str:
     """With an apostrophe, if a spreadsheet would run it."""
     if not is_formula(_unquoted(cell)):
         return cell

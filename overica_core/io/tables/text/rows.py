@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from overica_core.errors import InputError
-from overica_core.io.tables.text.clean import WIDEST
 from overica_core.io.tables.text.layout import COMMENT, SAMPLE_CELLS, Layout, Line, cells_of
 from overica_core.io.tables.text.numbers import is_missing, is_number
+from overica_core.io.tables.text.regular_rows import MOST_ARROW_COLUMNS
 
 SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|mean|average|gesamt):?", re.IGNORECASE)
 TEXT, WHOLE, FRACTION = -1, 0, 99  # a cell's form; otherwise it is its number of decimals
@@ -31,7 +31,7 @@ class RowReader:
     @property
     def text_columns(self) -> set[int]:
         """As the opening lines show them."""
-        first_row = enumerate(self._sample[0][:WIDEST] if self._sample else ())
+        first_row = enumerate(self._sample[0][:MOST_ARROW_COLUMNS] if self._sample else ())
         return {j for j, cell in first_row if not is_number(cell) and self._form(j) == TEXT}
 
     def __post_init__(self) -> None:
@@ -42,7 +42,9 @@ class RowReader:
         """The rows in whole lines from number `first` on. Short ones are not yet filled up."""
         if any(mark in text for mark in "#!%"):  # blanked, not cut, to keep the lines' numbers
             text = COMMENT.sub(self._unless_comment, text)
-        reader, rows, line = cells_of(text, self.layout.delimiter), [], first
+        reader = cells_of(text, self.layout.delimiter)
+        rows = []
+        line = first
         try:
             for cells in reader:
                 if first + reader.line_num > line + 1 and self._swallows_rows(cells):
@@ -94,7 +96,8 @@ class RowReader:
                     f"Line {line} of {self.name} has more than the usual {usual} cells, and a "
                     "decimal comma or a stray separator may have shifted them. Mend that row."
                 )
-            self.marked += [line] * is_long
+            if is_long:
+                self.marked.append(line)
         return True
 
     def _is_split(self, cells: list[str]) -> bool:

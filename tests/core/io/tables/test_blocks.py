@@ -51,7 +51,7 @@ def test_blocks_read_as_the_whole_file_does_row_by_row(odd, dialect, saved, bloc
     text = "\n".join([HEADER, *lines]).translate(str.maketrans("|.", dialect))
     content = text.replace("\n", saved[0]).encode(saved[1])
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(delimited, "read_clean", lambda *_: None)
+        patch.setattr(delimited, "read_regular", lambda *_: None)
         expected = outcome(content)
     with pytest.MonkeyPatch.context() as patch:
         for module in (delimited, encodings):

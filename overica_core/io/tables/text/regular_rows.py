@@ -1,4 +1,4 @@
-"""The quick way through a block of text: Arrow reads the rows that are as usual."""
+"""The quick way through a block of text: Arrow reads the rows that follow the usual layout."""
 
 from array import array
 from collections.abc import Collection, Iterator, Sequence
@@ -13,42 +13,48 @@ from overica_core.common import Array
 from overica_core.io.tables.text.layout import COMMENT
 
 BLANKS = ["", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None"]  # the usual ones; NaN is a number
-RARE = 20  # where more than one line in this many is odd, setting each aside does not pay
-WIDEST = 5000  # columns: Arrow's cost for each then outweighs its speed
+# If more than one line in this many is irregular, setting each aside does not pay.
+LINES_PER_IRREGULAR = 20
+MOST_ARROW_COLUMNS = 5000  # columns: Arrow's cost for each then outweighs its speed
 
 
 @dataclass(frozen=True)
-class Clean:
-    """Rows that are as usual."""
+class RegularRows:
+    """Rows with the usual number of cells, and numbers in the usual columns."""
 
     values: Array
     texts: dict[int, Any]  # Arrow columns
     lines: Sequence[int]  # their numbers in the file
 
-    def rows(self, start: int, stop: int, odd_lines: int) -> "Clean":
+    def rows(self, start: int, stop: int, lines_set_aside: int) -> "RegularRows":
         """Some of them, below so many lines that were set aside."""
         texts = {j: column[start:stop] for j, column in self.texts.items()}
-        lines = self.lines[start + odd_lines : stop + odd_lines]
-        return Clean(self.values[start:stop], texts, lines)
+        lines = self.lines[start + lines_set_aside : stop + lines_set_aside]
+        return RegularRows(self.values[start:stop], texts, lines)
 
 
-Odd = tuple[int, str]  # a line with another number of cells: how many precede it, and its text
+# A line with another number of cells: how many lines precede it, and its text.
+IrregularLine = tuple[int, str]
 
 
-def read_clean(
+def read_regular(
     text: str, first: int, delimiter: str, decimal: str, width: int, text_columns: Collection[int]
-) -> Iterator[Clean | Odd] | None:
+) -> Iterator[RegularRows | IrregularLine] | None:
     """Whole lines from number `first` on, in order, or None if a cell needs a closer look."""
-    if width > WIDEST or (0 in text_columns and _has_comment(text)):
+    if width > MOST_ARROW_COLUMNS or (0 in text_columns and _has_comment(text)):
         return None
     content = _single_spaced(text.encode()) if delimiter == " " else text.encode()
     types = {str(j): pa.string() if j in text_columns else pa.float64() for j in range(width)}
-    odd: list[Odd] = []
+    irregular: list[IrregularLine] = []
     is_quoted = '"' in text
 
     def set_aside(row: Any) -> str:
-        odd.append((row.number - 1, row.text))
-        return "skip" if len(odd) <= RARE + row.number / RARE else "error"
+        irregular.append((row.number - 1, row.text))
+        return (
+            "skip"
+            if len(irregular) <= LINES_PER_IRREGULAR + row.number / LINES_PER_IRREGULAR
+            else "error"
+        )
 
     try:
         table = csv.read_csv(
@@ -62,25 +68,27 @@ def read_clean(
     except pa.ArrowInvalid:
         return None
     lines: Sequence[int] = range(first, first + _count_ends(content))
-    if table.num_rows + len(odd) != len(lines):
-        # A quote may have swallowed rows, and empty lines would put the odd ones' numbers out.
-        if is_quoted or odd:
+    if table.num_rows + len(irregular) != len(lines):
+        # A quote may have swallowed rows, and empty lines would shift the lines' numbers.
+        if is_quoted or irregular:
             return None
         lines = array("q", (i for i, line in enumerate(content.split(b"\n"), first) if line))
     values = np.empty((table.num_rows, width))
     for j, column in enumerate(table.columns):
         values[:, j] = np.nan if j in text_columns else column.to_numpy()
     texts = {j: table.column(j).combine_chunks() for j in text_columns if j < width}
-    return _in_order(Clean(values, texts, lines), odd)
+    return _in_order(RegularRows(values, texts, lines), irregular)
 
 
-def _in_order(clean: Clean, odd: list[Odd]) -> Iterator[Clean | Odd]:
+def _in_order(
+    rows_read: RegularRows, irregular: list[IrregularLine]
+) -> Iterator[RegularRows | IrregularLine]:
     start = 0
-    for count, line in enumerate(odd):
+    for count, line in enumerate(irregular):
         stop = line[0] - count
-        yield from (clean.rows(start, stop, count), line)
+        yield from (rows_read.rows(start, stop, count), line)
         start = stop
-    yield clean.rows(start, len(clean.values), len(odd))
+    yield rows_read.rows(start, len(rows_read.values), len(irregular))
 
 
 def count_lines(text: str) -> int:
