@@ -4,7 +4,17 @@ from collections.abc import Sequence
 
 
 class InputError(ValueError):
-    """Data, a file or a setting that cannot be used. The message names the cause and the remedy."""
+    """Data, a file or a setting that cannot be used. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> from overica_core.io.tables import read_table
+    >>> try:
+    ...     read_table("missing.csv")
+    ... except InputError as error:
+    ...     print(error)
+    missing.csv is not there.
+    """
 
 
 class AmbiguousInput(InputError):
@@ -20,4 +30,18 @@ class AmbiguousInput(InputError):
 
 
 class OverICAWarning(UserWarning):
-    """The fit finished, but something about the data limits how far it can be trusted."""
+    """The fit finished, but something about the data limits how far it can be trusted.
+
+    Examples
+    --------
+    Here the third channel is a copy of the first, and the warning is turned into an error.
+
+    >>> import warnings
+    >>> from overica_core import OverICA
+    >>> from overica_core.planted.problem import Problem
+    >>> X = Problem(p=2, k=2, n=5000).sample()[:, [0, 1, 0]]
+    >>> warnings.simplefilter("error", OverICAWarning)
+    >>> OverICA(2, random_state=0).fit(X)
+    Traceback (most recent call last):
+    overica_core.errors.OverICAWarning: ...
+    """

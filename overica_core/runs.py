@@ -133,8 +133,32 @@ def read_runs(
 ) -> list[Run]:
     """Read one recording or several for `OverICA`, as `overica fit` does.
 
-    `highpass` is a cutoff and `rate` the sampling rate, in Hz. With a `saved` model, the runs
-    get its channels. The other keywords are `read_table`'s.
+    Parameters
+    ----------
+    paths : path, or list of paths
+        Each table or recording is a run. Sound files are the microphones of one run.
+    highpass : float or None
+        A cutoff in Hz. The fit and the sources see filtered rows, and `remove` the unfiltered.
+    rate : float or None
+        The sampling rate in Hz, if the files do not give it.
+    saved : SavedModel or None
+        A model whose channels the runs must get.
+    columns, transpose, **reading
+        As for `read_table`.
+
+    Returns
+    -------
+    list of Run
+        In the same channels, to be passed to `fit`, `transform`, `remove` or `score`.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> np.savetxt("monday.csv", rng.laplace(size=(500, 2)), header="left right")
+    >>> np.savetxt("tuesday.csv", rng.laplace(size=(300, 2)), header="right left")
+    >>> runs = read_runs(["monday.csv", "tuesday.csv"], highpass=1, rate=100)
+    >>> [(run.name, run.table.names) for run in runs]
+    [('monday.csv', ['left', 'right']), ('tuesday.csv', ['left', 'right'])]
     """
     files = [File.at(one) for one in ([paths] if isinstance(paths, str | PathLike) else paths)]
     groups = recordings_in(files)

@@ -28,6 +28,21 @@ RandomState = int | np.random.Generator | np.random.RandomState | None
 
 @dataclass(frozen=True)
 class Settings:
+    """The choices of one fit, checked when they are made. `recommend` takes and returns them.
+
+    Parameters
+    ----------
+    n_components, subspace, n_gencovs, solver, deflation, mu, steps, rounds, refine, drop_glitches
+        As for `OverICA`.
+    seed : int
+        Of all random choices.
+
+    Examples
+    --------
+    >>> Settings(12, mu=10).deflation
+    'semi-adaptive'
+    """
+
     n_components: Components = "auto"
     subspace: str = "auto"
     n_gencovs: int | None = None  # s; None is 10·k

@@ -22,6 +22,25 @@ DICTIONARY_TRIALS = (0, 1, 3)
 
 
 def experiment(name: str, size: str = "full") -> Study:
+    """The list of trials that makes up one of the experiments. Nothing is run yet.
+
+    Parameters
+    ----------
+    name : str
+        One of those that `overica experiment --help` lists, such as "phase-transition".
+    size : "quick", "small" or "full"
+        "quick" takes seconds, and "full" is the size of the stored results.
+
+    Returns
+    -------
+    Study
+        To be passed to `overica_core.experiments.runner.run`.
+
+    Examples
+    --------
+    >>> experiment("coherence", "quick").columns
+    ['trial', 'p', 'k_over_p', 'mixing_kind', 'coherence']
+    """
     check_choice("The experiment", name, EXPERIMENTS)
     check_choice("The size", size, SIZES)
     return EXPERIMENTS[name](SIZES.index(size))

@@ -120,7 +120,27 @@ class Tuner:
 
 
 def recommend(X: Array, start: Settings, progress: Progress = silent) -> Settings:
-    """The k, μ and deflation to use for the rows of X."""
+    """Choose k, μ and the deflation for your own data, by how well fits explain held-out rows.
+
+    Parameters
+    ----------
+    X : ndarray of shape (n_samples, n_features)
+    start : Settings
+        Where the search starts. The settings that are not searched stay as they are here.
+    progress : callable
+        Called with each stage's name and finished share.
+
+    Returns
+    -------
+    Settings
+
+    Examples
+    --------
+    >>> from overica_core.planted.problem import Problem
+    >>> X = Problem(p=3, k=3, n=4000, sources=("uniform",)).sample()
+    >>> recommend(X, Settings(3, refine=False)).n_components
+    3
+    """
     if start.k is None:
         start = replace(start, n_components=pipeline.fit(X, start, progress).k)
     tuner = Tuner(X, start)

@@ -33,9 +33,29 @@ def grid(**axes: Sequence[Any]) -> list[Row]:
 
 
 def run(study: Study, journal: Path | None = None, jobs: int | None = None) -> Iterator[Row]:
-    """Yield each trial's row as it finishes. Rows already in `journal` come first, as text.
+    """Run the trials of an experiment, and yield each one's row as it finishes.
 
-    With `jobs=None`, the enclosing `joblib.parallel_config` decides where the trials run.
+    Parameters
+    ----------
+    study : Study
+        The trials, as `experiment` gives them.
+    journal : Path or None
+        A CSV file to which each row is appended. Rows that it already holds are not run again:
+        they come first, with their values as text.
+    jobs : int or None
+        The number of processes. None leaves it to the enclosing `joblib.parallel_config`.
+
+    Yields
+    ------
+    dict
+        A trial's parameters and results.
+
+    Examples
+    --------
+    >>> from overica_core.experiments.paper import experiment
+    >>> rows = list(run(experiment("coherence", "quick")))
+    >>> all(0 < row["coherence"] <= 1 for row in rows)
+    True
     """
     finished = open_journal(journal, study.columns, study.trials) if journal else []
     parameters = list(study.trials[0])

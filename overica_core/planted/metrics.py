@@ -24,24 +24,97 @@ DECIBEL_RANGE = 1e-10  # scores stop at ±100 dB, so that an exact or a silent e
 
 
 def a_error(truth: Array, estimate: Array) -> float:
-    """The mean angle between matched components, as a share of a right angle."""
+    """The mean angle between matched components, as a share of a right angle.
+
+    Parameters
+    ----------
+    truth : ndarray of shape (p, k)
+        The true mixing matrix.
+    estimate : ndarray of shape (p, j)
+        The order, signs and lengths of its columns do not matter.
+
+    Returns
+    -------
+    float
+        From 0, which is perfect, to 1. A true component with no match counts as 1.
+
+    Examples
+    --------
+    One component is exact, and the other is 45° off.
+
+    >>> round(a_error(np.eye(2), np.array([[1, 1], [0, 1]])), 2)
+    0.25
+    """
     return match(truth, estimate).a_error
 
 
 def f_error(truth: Array, estimate: Array) -> float:
-    """‖D − D̂‖² / ‖D‖² for unit columns, under the best order and signs."""
+    """The Frobenius error ‖D − D̂‖² / ‖D‖² for unit columns, under the best order and signs.
+
+    Parameters
+    ----------
+    truth : ndarray of shape (p, k)
+        The true mixing matrix.
+    estimate : ndarray of shape (p, j)
+        The order, signs and lengths of its columns do not matter.
+
+    Returns
+    -------
+    float
+        0 is perfect.
+
+    Examples
+    --------
+    >>> f_error(np.eye(2), np.array([[0, -3], [2, 0]]))
+    0.0
+    """
     cosines = cosine_matrix(truth, estimate)
     best = cosines[linear_sum_assignment(cosines, maximize=True)]
     return float(1 + (len(best) - 2 * best.sum()) / truth.shape[1])
 
 
 def perfect_recovery(truth: Array, estimate: Array) -> int:
-    """How many components are matched with |cos| ≥ 0.99."""
+    """How many true components have a match with |cos| ≥ 0.99, which is within about 8°.
+
+    Parameters
+    ----------
+    truth : ndarray of shape (p, k)
+        The true mixing matrix.
+    estimate : ndarray of shape (p, j)
+        The order, signs and lengths of its columns do not matter.
+
+    Returns
+    -------
+    int
+
+    Examples
+    --------
+    >>> perfect_recovery(np.eye(2), np.array([[1, 1], [0, 1]]))
+    1
+    """
     return match(truth, estimate).recovered
 
 
 def recovery_vector(counts: Sequence[int], k: int) -> Array:
-    """(k,): entry i − 1 is the share of trials that recovered at least i components."""
+    """Sum up several trials, as in the paper's figures of perfect recovery.
+
+    Parameters
+    ----------
+    counts : sequence of int
+        How many components each trial recovered.
+    k : int
+        The number of true components.
+
+    Returns
+    -------
+    ndarray of shape (k,)
+        Entry i − 1 is the share of trials that recovered at least i components.
+
+    Examples
+    --------
+    >>> recovery_vector([3, 1], k=3)
+    array([1. , 0.5, 0.5])
+    """
     return np.asarray((np.asarray(counts)[:, None] >= np.arange(1, k + 1)).mean(axis=0))
 
 

@@ -17,7 +17,21 @@ COHERENCE_DRAWS = 500  # fix the mean coherence to about 1 %
 
 
 def coherence(mixing: Array) -> float:
-    """The largest |cos| between two different columns."""
+    """The largest |cos| between two different columns. Near 1, two of them are hard to tell apart.
+
+    Parameters
+    ----------
+    mixing : ndarray of shape (p, k)
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> round(coherence(np.array([[1, 0, 1], [0, 1, 1]])), 3)
+    0.707
+    """
     return float(np.triu(cosine_matrix(mixing, mixing), 1).max())
 
 

@@ -29,7 +29,23 @@ CREDITS = {name: credit for name, _, credit in _PHOTOGRAPHS}
 
 @lru_cache(maxsize=4)
 def photographs(side: int = 256) -> dict[str, Array]:
-    """Each one's middle square in grey, from 0 to 1. The arrays are shared, and so read-only."""
+    """Twelve free photographs that come with scikit-image, to plant in blends.
+
+    Parameters
+    ----------
+    side : int
+        In pixels. Each photograph is cut to its middle square, and scaled to this.
+
+    Returns
+    -------
+    dict of ndarray of shape (side, side)
+        By name, in grey from 0 to 1. The arrays are shared, and so read-only.
+
+    Examples
+    --------
+    >>> photographs(64)["cat"].shape
+    (64, 64)
+    """
     spec = find_spec("skimage")  # its files alone are needed, and importing it takes a second
     assert spec and spec.origin
     folder = Path(spec.origin).parent / "data"

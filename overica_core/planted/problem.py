@@ -23,7 +23,37 @@ MAX_DECIBELS = 200  # past this, the signal or the noise is lost in float64's ro
 
 @dataclass(frozen=True)
 class Problem:
-    """The recipe for a mixture. The same recipe always gives the same data."""
+    """A planted mixture: random sources under a random mixing matrix that is known.
+
+    The same arguments always give the same data.
+
+    Parameters
+    ----------
+    p, k : int
+        The number of sensors and of sources.
+    n : int or None
+        The number of samples. None stands for infinitely many; see `population`.
+    sources : tuple of str
+        Distributions, dealt to the k sources in turn: "uniform", "laplace", "exponential",
+        "skewed", "student-t", "sparse", "bimodal" or "gaussian".
+    mixing_kind : "normal", "pruned", "sparse" or "letters"
+        How the columns are drawn. "pruned" keeps them further apart than "normal" does, "sparse"
+        gives them zeros, and "letters" makes each a small picture.
+    snr_db : float or None
+        The signal-to-noise ratio under Gaussian sensor noise. None adds no noise.
+    seed : int
+
+    Attributes
+    ----------
+    mixing : ndarray of shape (p, k)
+        The true mixing matrix, with unit columns.
+
+    Examples
+    --------
+    >>> problem = Problem(p=4, k=6, n=1000, sources=("uniform", "sparse"))
+    >>> problem.mixing.shape, problem.sample().shape
+    ((4, 6), (1000, 4))
+    """
 
     p: int = 15
     k: int = 30
@@ -89,16 +119,51 @@ class Problem:
         return sources, sensors
 
     def chunks(self) -> Iterator[Array]:
-        """The n rows of sensors, a chunk at a time."""
+        """The rows of `sample`, a chunk at a time, for data that is larger than memory.
+
+        Returns
+        -------
+        iterator of ndarray of shape (rows, p)
+
+        Examples
+        --------
+        >>> sum(len(chunk) for chunk in Problem(p=3, k=4, n=100_000).chunks())
+        100000
+        """
         return map(self._chunk, self._parts())
 
     def sample(self) -> Array:
-        """The (n, p) data."""
+        """What the sensors see.
+
+        Returns
+        -------
+        ndarray of shape (n, p)
+
+        Examples
+        --------
+        >>> Problem(p=3, k=4, n=500).sample().shape
+        (500, 3)
+        """
         parts = self._parts()
         return np.concatenate(list(in_threads(self._chunk, parts, len(parts) > 2)))
 
     def population(self) -> Cumulants:
-        """The exact cumulants: all that a fit could learn from infinitely many samples."""
+        """The exact cumulants: all that a fit could learn from infinitely many samples.
+
+        Returns
+        -------
+        Cumulants
+            To be passed to `OverICA.fit` in place of the data.
+
+        Examples
+        --------
+        >>> from overica_core import OverICA
+        >>> from overica_core.planted.metrics import perfect_recovery
+        >>> problem = Problem(p=6, k=8, n=None)
+        >>> model = OverICA(8, random_state=0).fit(problem.population())
+        >>> perfect_recovery(problem.mixing, model.mixing_)
+        8
+        """
         laws = [DISTRIBUTIONS[name] for name in self.source_names]
         skewness, kurtosis = np.array([(law.skewness, law.kurtosis) for law in laws]).T
         return from_model(self.mixing, skewness, kurtosis, self.noise_std)

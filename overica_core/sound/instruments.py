@@ -82,7 +82,22 @@ PARTS: dict[str, tuple[Timbre, Sequence[int]]] = {
 
 @cache
 def play(name: str) -> Array:
-    """One instrument's part, at unit variance."""
+    """One instrument's part in a short synthetic piece, to plant in mixtures.
+
+    Parameters
+    ----------
+    name : "flute", "bass", "marimba", "bells", "singer" or "drums"
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        At `RATE` samples a second, with unit variance.
+
+    Examples
+    --------
+    >>> round(float(play("flute").std()), 3)
+    1.0
+    """
     timbre, notes = PARTS[name]
     t = np.arange(int(RATE * BEAT * BEATS / len(notes))) / RATE
     edges = np.minimum(t / 0.004, 1) * np.minimum(t[::-1] / 0.04, 1)  # no clicks

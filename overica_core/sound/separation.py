@@ -209,7 +209,23 @@ def most_sounds(p: int) -> int:
 
 
 def pans(directions: Array) -> Array:
-    """Of (2, count) directions: −1 is left, 0 the centre, 1 right; past ±1 is out of phase."""
+    """Where each sound stands between the loudspeakers of a stereo recording.
+
+    Parameters
+    ----------
+    directions : ndarray of shape (2, k)
+        A mixing matrix, with the left channel first.
+
+    Returns
+    -------
+    ndarray of shape (k,)
+        −1 is left, 0 the centre and 1 right. Beyond ±1, the channels are out of phase.
+
+    Examples
+    --------
+    >>> pans(np.array([[1, 1, 0], [0, 1, 1]]))
+    array([-1.,  0.,  1.])
+    """
     left, right = directions
     return np.asarray((np.arctan2(right - left, right + left) / (np.pi / 4) + 2) % 4 - 2)
 

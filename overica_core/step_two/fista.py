@@ -28,7 +28,30 @@ STILL = 1e-9  # a move of 0.003° ends a solve even in an exact subspace
 
 @dataclass(frozen=True)
 class Trace:
-    """Every iterate of one solve. Entry 0 is the start, B = I/p."""
+    """Every iterate of one solve. Entry 0 is the start, B = I/p.
+
+    Attributes
+    ----------
+    iterates : ndarray of shape (T, p, p)
+        The matrix B after each step. The solver works in whitened coordinates, and so these are
+        whitened too, unless `OverICA.trace` was asked for the data's.
+    objective : ndarray of shape (T,)
+        What the solver maximizes. `values` is its negative.
+    gaps : ndarray of shape (T,)
+        The duality gap, a bound on how far the objective can still rise in that round.
+    rounds : ndarray of shape (T,)
+        The round that each iterate belongs to, from 0.
+    eigenvalues : ndarray of shape (T, p)
+        Of each iterate, descending.
+
+    Examples
+    --------
+    >>> from overica_core import OverICA
+    >>> from overica_core.planted.problem import Problem
+    >>> trace = OverICA(6, random_state=0).fit(Problem(p=5, k=6, n=None).population()).trace(0)
+    >>> trace.eigenvalues[[0, -1], 0].round(2)  # B goes from I/p to rank one
+    array([0.2, 1. ])
+    """
 
     iterates: Array  # (T, p, p)
     values: Array  # (T,): minus `objective`, as in the paper's appendix, which minimizes

@@ -36,6 +36,26 @@ TRAILING_BYTES = 2**13  # tags and padding after the last sound take less
 
 @dataclass(frozen=True)
 class Recording:
+    """Sound in memory, as `separate` takes it.
+
+    Parameters
+    ----------
+    samples : ndarray of shape (n, channels)
+        With full scale at ±1.
+    rate : int
+        Samples a second.
+    lossy : bool
+        Whether an encoder, such as MP3's, has dropped what it took to be inaudible.
+    notes : tuple of str
+        Warnings about files that could be read only in part.
+
+    Examples
+    --------
+    >>> stereo = Recording(np.zeros((8000, 2)), rate=16_000)
+    >>> len(stereo.samples) / stereo.rate
+    0.5
+    """
+
     samples: Array  # (n, channels), with full scale at ±1
     rate: int
     lossy: bool = False  # whether an encoder has dropped what it took to be inaudible

@@ -36,6 +36,32 @@ class Origin:
 
 @dataclass(frozen=True)
 class Table:
+    """A file's signals as samples by channels, with what the reader understood about them.
+
+    Attributes
+    ----------
+    values : ndarray of shape (n, p)
+        The complete rows of the columns in use.
+    names : list of str
+        Of those columns.
+    notes : list of str
+        What was understood, and what was left out.
+    rate : float or None
+        Samples a second, if the file says.
+    positions : ndarray of shape (p, 2), or None
+        Electrodes in the unit disc, with the nose up. An unknown one is NaN.
+    not_for_fitting : dict
+        Those of `names` that a fit leaves out, such as an ECG beside an EEG, and what each is.
+    good_rows : ndarray of shape (n,)
+        False in the stretches that are marked bad.
+
+    Examples
+    --------
+    >>> table = Table(np.zeros((4, 3)), ["Fz", "Cz", "ECG"], [], not_for_fitting={"ECG": "ECG"})
+    >>> table.signals
+    ['Fz', 'Cz']
+    """
+
     values: Array  # (n, p)
     names: list[str]  # of the p columns in use
     notes: list[str]  # what was understood, and what was left out
@@ -117,6 +143,19 @@ def read_table(
         Of a text file in a legacy code page other than Windows-1252.
     axis : int
         Of an array with more than two, the one that holds the channels. By default the shortest.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> columns = np.c_[np.arange(100) / 50, rng.laplace(size=(100, 2))]
+    >>> np.savetxt("recording.csv", columns, delimiter=",", header="time,left,right")
+    >>> table = read_table("recording.csv")
+    >>> table.values.shape, table.names, table.rate
+    ((100, 2), ['left', 'right'], 50.0)
     """
     files = [File.at(one) for one in ([path] if isinstance(path, str | PathLike) else path)]
     return select(read_grid(files, variable, decimal, encoding, axis), columns, transpose)
