@@ -1,6 +1,6 @@
 """The explorer in Chromium, against the floor: a Streamlit page with one slider and one chart.
 
-    python -m benchmarks.browser [repaint] [first-picture] [crowd]
+    python -m benchmarks.browser [repaint] [mu] [first-picture] [crowd]
 
 Timings alternate with the floor's, so that a busy machine slows both. A figure is a median, with
 the range in brackets.
@@ -8,26 +8,24 @@ the range in brackets.
 
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from pathlib import Path
 from statistics import median
 from time import perf_counter
-from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import Browser, Page, ViewportSize
 
 from benchmarks.driver import PATIENCE_MS, Server, chromium, headings, nudge, serve, settled, visit
 from benchmarks.report import header, row
 from explorer.cli.explore import APP
-from explorer.ui import lab_controls
-from overica_core import algorithm_1, pipeline
-from overica_core.experiments.sweep import Setup
 
 FLOOR = Path(__file__).with_name("floor.py")
 SCREEN = ViewportSize(width=1366, height=768)
 ROUNDS = 3
+LOOKING_MS = 3000  # a visitor looks at a run for this long, while the server computes ahead
+HURRIED = "μ, with no pause"
 TABS = 30
 WAVES = 8  # enough to pass the 128 closed sessions that Streamlit keeps for two minutes
 PAGES = (
@@ -79,6 +77,8 @@ def choose(label: str, option: str) -> Callable[[Page], None]:
 
 CHANGES: dict[str, Callable[[Page], None]] = {
     "μ": partial(nudge, label="Penalty μ", key="ArrowRight"),
+    HURRIED: partial(nudge, label="Penalty μ", key="ArrowRight"),
+    "deflation": click("Adaptive"),
     "steps": partial(nudge, label="FISTA steps", key="ArrowRight"),
     "p": partial(nudge, label="Sensors p", key="ArrowRight"),
     "k": partial(nudge, label="Sources k", key="ArrowRight"),
@@ -87,7 +87,6 @@ CHANGES: dict[str, Callable[[Page], None]] = {
     "sources": click("Uniform"),
     "noise": partial(nudge, label="signal to noise", key="ArrowLeft"),
     "mixing": choose("Mixing matrix", "Sparse"),
-    "deflation": click("Adaptive"),
 }
 
 
@@ -98,25 +97,9 @@ def repaint(page: Page, change: Callable[[Page], None]) -> list[float]:
     return list(page.wait_for_function("window.repaint", polling=250).json_value())
 
 
-def setup_at(url: str) -> Setup:
-    link = dict(parse_qsl(urlsplit(url).query, keep_blank_values=True))
-    return lab_controls.to_setup({c.key: c.parse(link[c.key]) for c in lab_controls.CONTROLS})
-
-
-def fit_seconds(before: Setup, after: Setup) -> float:
-    """What the library takes for the stages that the change makes new. Drawing samples is not."""
-    result = pipeline.fit(after.problem.sample(), after.settings)
-    first, second = (
-        (s.problem, algorithm_1.step_one_settings(s.settings)) for s in (before, after)
-    )
-    return result.seconds - result.step_one.seconds * (first == second)
-
-
-def repaints(browser: Browser) -> None:
+def repaints(browser: Browser, changes: Mapping[str, Callable[[Page], None]] = CHANGES) -> None:
     """The changes add up, so each is new to the caches. Each comes while the film plays."""
-    header(
-        "Mixing", "Change", "Wall (s)", "Film (s)", "Fit (s)", "Floor (s)", "(Wall − fit) ÷ floor"
-    )
+    header("Mixing", "Change", "Wall (s)", "Film (s)", "Floor (s)", "Wall ÷ floor")
     with serve() as server, serve(FLOOR) as least, browser.new_context(viewport=SCREEN) as context:
         floor, page = visit(context.new_page(), least.url), context.new_page()
         floor.wait_for_selector(PICTURE)
@@ -125,29 +108,31 @@ def repaints(browser: Browser) -> None:
             trials = defaultdict(list)
             for seed in range(0, 2 * ROUNDS, 2):
                 page.bring_to_front()
-                visit(page, f"{server.url}?mixing={mixing}&seed={seed}")
-                for folded in ("Data", "Method"):
-                    click(folded)(page)
-                after = _fitted(settled(page))
-                for name, change in CHANGES.items():
+                _fitted(visit(page, f"{server.url}?mixing={mixing}&seed={seed}"))
+                for name, change in changes.items():
+                    if name == "steps":  # the first of those that are folded away
+                        for folded in ("Data", "Method"):
+                            click(folded)(page)
+                        _fitted(settled(page))
+                    if name != HURRIED:
+                        page.wait_for_timeout(LOOKING_MS)
                     seconds = repaint(page, change)
-                    before, after = after, _fitted(page)
-                    film = page.locator(".st-key-film .root")
-                    film.press("End")  # a playing film would slow the floor and the bare fit
-                    bare = median(repaint(floor, slide)[0] for _ in range(3))
-                    trials[name].append((*seconds, fit_seconds(before, after), bare))
-                    film.press("Space")
+                    _fitted(page)
+                    trials[name].append(seconds)
                 page.goto("about:blank")
+                page.wait_for_timeout(LOOKING_MS)  # for the server to fall idle
+                bare = median(repaint(floor, slide)[0] for _ in range(7))
+                for times in trials.values():
+                    times[-1].append(bare)
             for name, times in trials.items():
-                ratios = [(wall - fit) / bare for wall, _, fit, bare in times]
+                ratios = [wall / bare for wall, _, bare in times]
                 row(mixing, name, *map(median, zip(*times, strict=True)), _spread(ratios))
 
 
-def _fitted(page: Page) -> Setup:
-    """What the Lab shows, once FastICA has joined it."""
+def _fitted(page: Page) -> None:
+    """Wait until FastICA has joined the Lab's wall."""
     page.wait_for_selector(".st-key-wall canvas:not([aria-label*=fitting])")
     page.wait_for_selector("[data-test-script-state=notRunning]")
-    return setup_at(page.url)
 
 
 def first_picture(browser: Browser, url: str, finish: bool = False) -> float:
@@ -209,12 +194,17 @@ def _spread(values: list[float]) -> str:
 
 
 def main() -> None:
+    parts: dict[str, Callable[[Browser], None]] = {
+        "repaint": repaints,
+        "mu": partial(repaints, changes=dict(list(CHANGES.items())[:3])),  # and deflation
+        "first-picture": first_pictures,
+    }
     for name in sys.argv[1:] or ("repaint", "first-picture", "crowd"):
         if name == "crowd":
             crowd()
         else:
             with chromium() as browser:
-                {"repaint": repaints, "first-picture": first_pictures}[name](browser)
+                parts[name](browser)
 
 
 if __name__ == "__main__":

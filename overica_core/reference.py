@@ -5,6 +5,7 @@ W is an orthonormal basis of the subspace, with one flattened p×p matrix in eac
 """
 
 import numpy as np
+from numpy.linalg import eigh, norm, svd
 from numpy.random import Generator
 from numpy.typing import NDArray
 
@@ -18,7 +19,7 @@ def overica(X: Array, k: int, rng: Generator, mu: float = 5) -> Array:
     W = subspace(white, k, 10 * k, rng)  # Step I
     found = clustering(W, 2 * k, mu, rng)  # Step II, by semi-adaptive deflation
     D = root @ np.transpose(adaptive(W, found, mu, rng))
-    return np.asarray(D / np.linalg.norm(D, axis=0))
+    return np.asarray(D / norm(D, axis=0))
 
 
 def subspace(X: Array, k: int, s: int, rng: Generator) -> Array:
@@ -26,7 +27,7 @@ def subspace(X: Array, k: int, s: int, rng: Generator) -> Array:
     H = []
     for t in rng.normal(scale=0.3 / np.sqrt(X.shape[1]), size=(s, X.shape[1])):
         H.append(np.cov(X.T, aweights=np.exp(X @ t), bias=True).ravel())  # (4)
-    return np.linalg.svd(H, full_matrices=False).Vh[:k]
+    return svd(H, full_matrices=False).Vh[:k]
 
 
 def onto_W(W: Array, B: Array) -> Array:
@@ -35,7 +36,7 @@ def onto_W(W: Array, B: Array) -> Array:
 
 def onto_K(B: Array) -> Array:
     """The nearest matrix in K = {B ⪰ 0, tr B = 1}."""
-    values, V = np.linalg.eigh(B)
+    values, V = eigh(B)
     shift = np.max((np.cumsum(values[::-1]) - 1) / np.arange(1, len(B) + 1))
     return np.asarray(V @ np.diag(np.maximum(values - shift, 0)) @ V.T)
 
@@ -45,7 +46,8 @@ def fista(W: Array, G: Array, B: Array, mu: float, steps: int) -> Array:
     Y, z = B, 1.0
     for _ in range(steps):  # Algorithm 2
         gradient = G - mu * (Y - onto_W(W, Y))
-        B_new = onto_K(Y + gradient / mu)
+        uphill = Y + gradient / mu
+        B_new = onto_K(uphill)
         z_new = (1 + np.sqrt(1 + 4 * z**2)) / 2
         Y = B_new + (z - 1) / z_new * (B_new - B)
         B, z = B_new, z_new
@@ -58,13 +60,13 @@ def solve(W: Array, u: Array, mu: float, steps: int = 6, rounds: int = 40) -> Ar
     for _ in range(rounds):
         G = np.outer(u, u)
         B = fista(W, G, B, mu, steps)
-        u = np.linalg.eigh(B).eigenvectors[:, -1]
+        u = eigh(B).eigenvectors[:, -1]
     return u
 
 
 def random_start(W: Array, rng: Generator) -> Array:
     p = round(np.sqrt(W.shape[1]))
-    return np.asarray(np.linalg.svd(onto_W(W, rng.standard_normal((p, p)))).U[:, 0])
+    return np.asarray(svd(onto_W(W, rng.standard_normal((p, p)))).U[:, 0])
 
 
 def atom(u: Array) -> Array:
@@ -75,7 +77,7 @@ def clustering(W: Array, n: int, mu: float, rng: Generator) -> list[Array]:
     """Solve n times. Keep each cluster's best."""
     starts = [random_start(W, rng) for _ in range(n)]
     ends = [solve(W, u, mu) for u in starts]
-    ends.sort(key=lambda u: -np.sum((W @ atom(u)) ** 2))
+    ends.sort(key=lambda u: -norm(W @ atom(u)))
     found: list[Array] = []
     for u in ends:  # nearest to W first
         if all(abs(u @ d) < 0.98 for d in found):
@@ -87,7 +89,7 @@ def adaptive(W: Array, found: list[Array], mu: float, rng: Generator) -> list[Ar
     """Find the rest, one at a time."""
     while len(found) < len(W):
         taken = np.reshape([W @ atom(d) for d in found], (-1, len(W)))
-        rest = np.linalg.svd(taken).Vh[len(found) :] @ W
+        rest = svd(taken).Vh[len(found) :] @ W
         u = solve(rest, random_start(rest, rng), mu)
         found = [*found, u]
     return found

@@ -23,6 +23,7 @@ import numpy as np
 import streamlit as st
 
 from explorer.canvas.bundle import FOLDER, script, styles
+from explorer.ui.presenting import presenting
 
 
 def mount(name: str, key: str, data: Any, **on: Callable[[Any], None]) -> None:
@@ -37,6 +38,8 @@ def mount(name: str, key: str, data: Any, **on: Callable[[Any], None]) -> None:
             on[event](value)
 
     callbacks = {f"on_{event}_change": partial(deliver, event) for event in on}
+    if presenting() and isinstance(data, dict):
+        data = data | {"presenting": True}
     _component(name)(key=key, data=json.dumps(data, default=_packed).encode(), **callbacks)
 
 

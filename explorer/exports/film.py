@@ -19,9 +19,9 @@ from overica_core.common.symmetric import outer
 WIDTH, HEIGHT, TOP, MARGIN = 960, 270, 64, 12
 TWEEN_MS, MOVE_MS = 100, 1000  # a picture this often while tiles move, and for at most this long
 LAST_MS = 4000
-WALL_CELL = (20, 36)  # the least and the most; columns that do not fit are left out
+WALL_CELL = 36  # at most
 CARD, INK = (244, 244, 244), (40, 40, 40)
-OUTLINES = {tiles.RECOVERED: theme.RECOVERED, tiles.MISSED: theme.MISSED, tiles.HUNTING: "black"}
+OUTLINES = {tiles.RECOVERED: theme.RECOVERED, tiles.MISSED: theme.MISSED, tiles.SOLVING: "black"}
 
 
 @dataclass(frozen=True)
@@ -88,9 +88,9 @@ def _tiles(frame: Frame, faces: Array) -> dict[int, Tile]:
 
 
 def _wall(rows: Sequence[tiles.Scene]) -> Image.Image:
-    left = 165
+    left = 200
     count = max((len(row["values"]) for row in rows), default=1)
-    cell = float(np.clip((WIDTH - left - MARGIN) / count, *WALL_CELL))
+    cell = min((WIDTH - left - MARGIN) / count, WALL_CELL)
     tops = np.cumsum([MARGIN, *(round(cell) + (16 if row.get("labels") else 6) for row in rows)])
     wall = Image.new("RGB", (WIDTH, tops[-1] if rows else 0), "white")
     for top, row in zip(tops.tolist(), rows, strict=False):
@@ -99,10 +99,10 @@ def _wall(rows: Sequence[tiles.Scene]) -> Image.Image:
         draw.text((left - 8, top + cell / 2), row["note"], INK, _font(14), "rm")
         for i, values in enumerate(row["values"] / tiles.FULL):
             x, state = left + i * cell, row["states"][i] if "states" in row else tiles.PLAIN
-            if state == tiles.ABSENT or x + cell >= WIDTH:
+            if state == tiles.ABSENT:
                 continue
             _card(wall, Tile(np.array([x, top, cell - 3]), values), row["look"])
-            if row.get("labels"):
+            if row.get("labels") and cell >= 18:  # narrower labels would run together
                 colour = OUTLINES[state]
                 draw.text((x + cell / 2, top + cell - 2), row["labels"][i], colour, _font(11), "ma")
     return wall

@@ -33,7 +33,7 @@ def fista_gif(trace: Trace, truth: Array) -> bytes:
         _bars(draw, lefts[3], cosines[step], theme.TRUE)
         status = (
             f"FISTA step {step}, round {trace.rounds[step] + 1}      "
-            f"objective {trace.values[step]:.4f}      duality gap {trace.gaps[step]:.1e}"
+            f"objective {trace.objective[step]:.4f}      duality gap {trace.gaps[step]:.1e}"
         )
         draw.text((GAP, TOP + SIDE + 42), status, "black", font, "ls")
         frames.append(frame)

@@ -28,9 +28,9 @@ def certificate(solution: ExactSolution, truth: Array) -> go.Figure:
         figure.add_bar(x0=1, y=values, name=name, marker_color=colour, row=2, col=1)
     levels = np.einsum("ik,ij,jk->k", truth, solution.ellipsoid, truth)
     figure.add_scatter(
-        x0=1, y=levels, mode="markers", name="dᵀYd", marker_color=theme.TRUE, row=2, col=2
+        x0=1, y=levels, mode="markers", name="dᵀEd", marker_color=theme.TRUE, row=2, col=2
     )
     theme.label(figure, "shared eigenvector", "eigenvalue", 2, 1)
-    theme.label(figure, "true component d", "dᵀYd", 2, 2)
+    theme.label(figure, "true component d", "dᵀEd", 2, 2)
     figure.update_yaxes(range=[0, max(2, 1.1 * levels.max())], row=2, col=2)
     return theme.finish(figure, 500)

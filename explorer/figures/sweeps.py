@@ -23,7 +23,7 @@ AXIS_TITLES = {
 }
 
 
-STAGES = {"sdp_recovered": "the paper's method alone", "recovered": "after refinement"}
+STAGES = {"sdp_recovered": "the SDP before refinement", "recovered": "after refinement"}
 
 
 def value_label(axis: str, value: Any) -> str:

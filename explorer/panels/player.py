@@ -9,18 +9,27 @@ from explorer.canvas import mount, standalone
 from explorer.exports.film import film_gif
 from explorer.figures.scenes import tiles
 from explorer.figures.scenes.film import Film, Frame, numbered_solves
+from explorer.figures.scenes.listing import deflation_listing
 from explorer.figures.scenes.reel import reel
 from explorer.panels import solver, wall
 from explorer.runs import planted
 from explorer.runs.caches import shared
 from overica_core.experiments.sweep import Setup
-from overica_core.pipeline import Result
+from overica_core.planted.sdp_stage import is_uninformative
 
 
-@shared(20, key=lambda setup: setup)
-def frames(setup: Setup) -> list[Frame]:
-    run = planted.run(setup)
-    return Film(setup.problem.mixing, run.result, run.later).frames
+def frames(setup: Setup, refinement: bool = False) -> list[Frame]:
+    """The film of the SDP, or of refinement. It is the second if the SDP can say nothing."""
+    if refinement or is_uninformative(setup.problem):
+        run = planted.run(setup)
+        return Film(setup.problem.mixing, run.result, run.later, from_sdp=True).frames
+    return Film(setup.problem.mixing, planted.sdp(setup)).frames
+
+
+@shared(30, key=lambda setup, atoms=False, refinement=False: (setup, atoms, refinement))
+def scene(setup: Setup, atoms: bool = False, refinement: bool = False) -> tiles.Scene:
+    look = wall.look_of(setup.problem, atoms)
+    return reel(frames(setup, refinement), setup.problem.mixing, look)
 
 
 def play(
@@ -32,22 +41,35 @@ def play(
 
 
 def show(
-    setup: Setup, result: Result, key: str, atoms: bool = False, height: int | None = None
+    setup: Setup,
+    key: str,
+    atoms: bool = False,
+    *,
+    height: int | None = None,
+    fill: bool = False,
+    refinement: bool = False,
+    code: bool = False,
 ) -> None:
+    """With `fill`, the film takes the rest of the screen. `code` stands beside it."""
+
     def pick(number: Any) -> None:
         st.session_state[f"{key}-opened"] = number
 
-    play(_scene(setup, atoms), key, height, picked=pick)
+    extras = {"fill": fill, "listing": deflation_listing() if code else None}
+    play(scene(setup, atoms, refinement) | extras, key, height, picked=pick)
     number = st.session_state.pop(f"{key}-opened", None)
-    if isinstance(number, int) and 1 <= number <= len(numbered_solves(result.deflation)):
-        title = solver.describe(setup, result)[number - 1]
-        st.dialog(title, width="large")(solver.one_solve)(setup, result, number, f"{key}-solve")
+    if not isinstance(number, int):
+        return
+    deflation = planted.sdp(setup).deflation
+    if deflation.n_solves and 1 <= number <= len(numbered_solves(deflation)):
+        title = solver.describe(setup)[number - 1]
+        st.dialog(title, width="large")(solver.one_solve)(setup, number, f"{key}-solve")
 
 
 def downloads(setup: Setup, atoms: bool = False) -> None:
     solver.animation_downloads(
         "overica",
-        lambda: standalone("lab/film", _scene(setup, atoms), "OverICA in motion"),
+        lambda: standalone("lab/film", scene(setup, atoms), "OverICA in motion"),
         lambda: gif(setup, atoms),
     )
 
@@ -56,9 +78,5 @@ def gif(setup: Setup, atoms: bool = False) -> bytes:
     """The film under the wall of methods."""
     problem = setup.problem
     planted.rival(problem)
-    above = wall.comparison(problem, planted.solve(setup), atoms=atoms)
+    above = wall.comparison(setup, atoms)
     return film_gif(frames(setup), problem.mixing, wall.look_of(problem, atoms), above)
-
-
-def _scene(setup: Setup, atoms: bool) -> tiles.Scene:
-    return reel(frames(setup), setup.problem.mixing, wall.look_of(setup.problem, atoms))

@@ -10,7 +10,6 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from explorer.figures import sweeps as figures
-from explorer.panels import pins
 from explorer.panels.trials import run_live
 from explorer.teaching import answers
 from explorer.teaching.answers import Answer
@@ -28,7 +27,7 @@ from overica_core.settings import DEFLATIONS, Settings
 MUS = [0.02, 0.2, 1, 5, 20, 100, 500, 5000]
 SAMPLES = [2000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000]
 MAP_SAMPLES = [2000, 10_000, 50_000, 200_000, None]
-TERMS = "A source counts as recovered within 8°. Refinement comes after the paper's method."
+TERMS = "A source counts as recovered within 8°. Refinement comes after the SDP."
 
 
 @dataclass(frozen=True)
@@ -104,9 +103,11 @@ def _offer(question: Question, rows: Sequence[Row], advice: dict[str, Any]) -> N
             help="The mean angle to the truth, as a median over the mixtures.",
             width=400,
         )
-        pins.lab_link("Open in the Lab", setup)
-        pins.pin_button("Pin this setting", setup)
-        pins.pin_button("Pin the Lab's run", lab_controls.to_setup(st.session_state["kept"]))
+        link = lab_controls.link_to(setup)
+        st.page_link("views/lab.py", label=":primary[Open in the Lab]", query_params=link)
+        if (compared := next(iter(question.axes))) in ("mu", "deflation"):
+            link |= {"view": "compare", "compare": compared}
+            st.page_link("views/lab.py", label=":primary[Compare side by side]", query_params=link)
 
 
 def _setting(setup: Setup, axes: Sequence[str] | dict[str, Any]) -> str:
@@ -159,7 +160,7 @@ def _deflation(base: Setup, values: Values) -> Question:
         {"deflation": list(DEFLATIONS)},
         answers.best_deflation,
         figures.deflation_bars,
-        "The paper's method alone, before refinement: medians over the mixtures, with their range. "
+        "The SDP before refinement: medians over the mixtures, with their range. "
         "Green is the recommended one.",
     )
 

@@ -11,12 +11,13 @@ from explorer.figures.scenes.film import numbered_solves
 from explorer.figures.scenes.solve import solve_scene
 from explorer.figures.solver import certificate
 from explorer.panels.wall import look_of
+from explorer.runs import planted
 from explorer.ui.controls import Toggle, Whole
 from explorer.ui.links import Values
 from explorer.ui.page import chart
+from explorer.ui.presenting import presenting
 from overica_core.common import cosine_matrix
 from overica_core.experiments.sweep import Setup
-from overica_core.pipeline import Result
 from overica_core.step_two.deflation.solves import directions_of
 from overica_core.step_two.exact import solve_exact
 
@@ -30,27 +31,32 @@ PLAIN = Toggle(
 CONTROLS = (SOLVE, PLAIN)
 
 
-def solver(setup: Setup, result: Result, values: Values) -> None:
+def solver(setup: Setup, values: Values) -> None:
     # Later stages may add components that no solve found.
-    titles = describe(setup, result)[: len(result.deflation.atoms)]
+    titles = describe(setup)[: len(planted.sdp(setup).deflation.atoms)]
     number = st.session_state[SOLVE.key] = min(values["solve"], len(titles))
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.selectbox(
-            SOLVE.label,
-            range(1, len(titles) + 1),
-            format_func=lambda number: titles[number - 1],
-            key=SOLVE.key,
-            label_visibility="collapsed",
-            width=420,
-        )
-        PLAIN.show(disabled=setup.settings.solver == "exact")
-    one_solve(setup, result, number, "one-solve", values["plain"])
+    has_momentum = setup.settings.solver == "fista"
+
+    def controls() -> None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.selectbox(
+                SOLVE.label,
+                range(1, len(titles) + 1),
+                format_func=lambda number: titles[number - 1],
+                key=SOLVE.key,
+                label_visibility="collapsed",
+                width=420,
+            )
+            PLAIN.show(disabled=not has_momentum)
+
+    one_solve(setup, number, "one-solve", values["plain"] and has_momentum, controls)
 
 
-def describe(setup: Setup, result: Result) -> list[str]:
+def describe(setup: Setup) -> list[str]:
     """A title for each solve, by its number."""
-    solves, started = numbered_solves(result.deflation), set(map(id, result.deflation.starts))
-    cosines = cosine_matrix(result.step_one.to_data(directions_of(solves)), setup.problem.mixing)
+    run = planted.sdp(setup)
+    solves, started = numbered_solves(run.deflation), set(map(id, run.deflation.starts))
+    cosines = cosine_matrix(run.step_one.to_data(directions_of(solves)), setup.problem.mixing)
     return [
         f"Solve {number}, {'from a random start' if id(solve) in started else 'found adaptively'}: "
         f"ends {np.degrees(np.arccos(row.max())):.1f}° from true {row.argmax() + 1}"
@@ -58,42 +64,64 @@ def describe(setup: Setup, result: Result) -> list[str]:
     ]
 
 
-def one_solve(setup: Setup, result: Result, number: int, key: str, plain: bool = False) -> None:
-    deflation, settings, problem = result.deflation, setup.settings, setup.problem
-    solve = numbered_solves(deflation)[number - 1]
-    truth = result.step_one.to_subspace(problem.mixing)
-    if settings.solver == "exact":
+def one_solve(
+    setup: Setup,
+    number: int,
+    key: str,
+    plain: bool = False,
+    controls: Callable[[], None] | None = None,
+) -> None:
+    """The solve takes the rest of the screen if it has `controls`, which stand under it."""
+    run, problem = planted.sdp(setup), setup.problem
+    solve = numbered_solves(run.deflation)[number - 1]
+    truth = run.step_one.to_subspace(problem.mixing)
+    if setup.settings.solver == "exact":
         chart(
-            certificate(solve_exact(deflation.basis, solve.objective), truth),
-            "Z vanishes wherever B does not, and with an exact W the ellipsoid Y passes through "
-            "every true component: together they prove that B is optimal.",
+            certificate(solve_exact(run.deflation.basis, solve.objective), truth),
+            "The dual matrix Z vanishes wherever B does not, which proves that B is optimal. With "
+            "an exact W, the ellipsoid E passes through every true component.",
         )
+        if controls:
+            controls()
         st.latex(
             r"\max_{B \in W,\ B \succeq 0,\ \operatorname{tr} B = 1} \langle G, B\rangle = "
-            r"\lambda \qquad Y = (G + Z)/\lambda,\quad Z \succeq 0,\quad d_i^\top Y d_i = 1"
+            r"\lambda \qquad E = (G + Z)/\lambda,\quad Z \succeq 0,\quad d_i^\top E d_i = 1"
         )
         return
 
-    runs = [deflation.replay(solve, settings, momentum) for momentum in (True, False)[: 1 + plain]]
-    scene = solve_scene(runs, number, result.step_one, problem.mixing, look_of(problem))
-    mount("lab/solve", key, scene)
-    st.caption(
-        "The solver moves a matrix B, and the guess is B's top eigenvector. B goes from I/p to "
-        "rank one, and one cosine rises above the rest. At each tick G is replaced, and the gap "
-        "falls again."
-        + (" The dashed curves have no momentum." if plain else "")
-        + (" Matrices are in whitened coordinates." if result.step_one.whitened else "")
-        + (" This solve polishes what a hunt in the deflated W caught." if solve.hunt else "")
-    )
+    scene = solve_scene(run, solve, problem.mixing, look_of(problem), overlay=plain)
+    mount("lab/solve", key, scene | {"fill": bool(controls)})
+    if controls and presenting():
+        return
+    if controls:
+        controls()
+    said = [
+        "The solver moves a matrix B, and the guess is B's top eigenvector. **Y** is the "
+        "look-ahead point: B, carried on by its momentum. The **duality gap** bounds how far the "
+        "objective can still rise. At each tick on the curves G is replaced, and a new climb "
+        "starts. The library takes the same steps as this code, and stops once the guess stands "
+        "still."
+    ]
+    if plain:
+        said.append("The dashed curves have no momentum.")
+    if setup.settings.solver == "projected-gradient":
+        said.append("Plain projected gradient keeps z at 1, so its Y is always B.")
+    if run.step_one.whitened:
+        said.append(
+            "The matrices belong to the **whitened** data, which has been stretched until its "
+            "covariance is the identity."
+        )
+    if solve.hunt:
+        said.append("This solve polishes an atom that was first found in a deflated W.")
+    st.caption(" ".join(said))
     st.latex(
-        r"\min_{B \succeq 0,\ \operatorname{tr} B = 1} f(B) = -\langle G, B\rangle + "
-        r"\tfrac{\mu}{2}\,\lVert B - P_W B\rVert^2 \qquad B \leftarrow \operatorname{Proj}\,(P_W "
-        r"Y + G/\mu)"
+        r"\max_{B \succeq 0,\ \operatorname{tr} B = 1}\ \langle G, B\rangle - "
+        r"\tfrac{\mu}{2}\,\lVert B - P_W B\rVert^2 \tag{12}"
     )
     animation_downloads(
         "fista",
         lambda: standalone("lab/solve", scene, "One solve of OverICA"),
-        lambda: fista_gif(runs[0], truth),
+        lambda: fista_gif(run.deflation.replay(solve, setup.settings), truth),
     )
 
 

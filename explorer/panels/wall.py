@@ -13,11 +13,11 @@ from explorer.runs import planted
 from overica_core.common import Array
 from overica_core.common.matching import match
 from overica_core.experiments.sweep import Setup
-from overica_core.pipeline import Result
 from overica_core.planted.letters import Grid
 from overica_core.planted.problem import Problem
+from overica_core.planted.sdp_stage import is_uninformative
 
-SMALL, LARGE = (20, 29), (44, 64)  # the least and the greatest size of a tile, in pixels
+SMALL, LARGE = (14, 29), (44, 64)  # the least and the greatest size of a tile, in pixels
 
 
 def look_of(problem: Problem, atoms: bool = False) -> tiles.Scene:
@@ -44,18 +44,18 @@ def rows_of_tiles(
     rows: Sequence[tiles.Scene],
     key: str,
     sizes: tuple[int, int] = LARGE,
-    wrap: bool = True,
     selected: int | None = None,
     height: int | None = None,
     lines: int | None = None,
     **on: Callable[[Any], None],
 ) -> None:
-    """Without `wrap`, only the columns that fit are drawn; with `height`, they fill about that.
+    """Tiles shrink to the least of `sizes`, and then the rows wrap. None is ever left out.
 
-    `lines` fixes how often a row wraps. With `selected`, a tile's index is sent to `picked`; −1
+    With `height`, they fill about that. `lines` fixes how often a row wraps.
+    With `selected`, a tile's index is sent to `picked`; −1
     marks none. An empty row has `ready` called, once the rest is on screen.
     """
-    data = {"rows": rows, "sizes": sizes, "wrap": wrap, "selected": selected, "height": height}
+    data = {"rows": rows, "sizes": sizes, "selected": selected, "height": height}
     # New on every run, so that the browser asks again if a click cut its request short.
     waiting = any(not len(row["values"]) for row in rows) and perf_counter()
     mount("lab/wall", key, data | {"lines": lines, "waiting": waiting}, **on)
@@ -72,32 +72,31 @@ def show(setup: Setup, key: str, atoms: bool = False) -> None:
         # Any look at the session lets Streamlit abandon the wait, if a control has changed.
         planted.rival(setup.problem, lambda *_: st.session_state.get(key))
 
-    shown = comparison(setup.problem, planted.solve(setup), atoms=atoms)
-    rows_of_tiles(shown, key, SMALL, wrap=False, ready=fit_rival)
+    rows_of_tiles(comparison(setup, atoms), key, SMALL, ready=fit_rival)
     st.container(key=f"on-{key}").caption(_on_fastica(setup.problem, atoms))
 
 
 def _on_fastica(problem: Problem, atoms: bool) -> str:
     p, k, found = problem.p, problem.k, planted.rival_if_fitted(problem)
-    wedges = look_of(problem, atoms)["kind"] == "bars"
-    said = f"{'Wedges and numbers' if wedges else 'Numbers'} are degrees from the truth."
+    said = f"Numbers{' and wedges' * (look_of(problem, atoms)['kind'] == 'bars')} are degrees off."
     if found is not None:
         matched = match(problem.mixing, found)
         median = np.median(matched.degrees[matched.order >= 0])
-        said += f" FastICA's {found.shape[1]} are a median {median:.0f}° off."
+        said += f" FastICA's are a median {median:.0f}° off."
     if k > p:
         sensors = "pixels" if problem.grid else "sensors"
-        said += (
-            f" **{p} {sensors} allow FastICA {p} at most**, which is its real limit: {k - p} of "
-            f"the {k} get no guess at all (×)."
-        )
+        said += f" **{p} {sensors} allow FastICA {p} at most**, so {k - p} get no guess (×)."
     return said
 
 
-def comparison(problem: Problem, result: Result, atoms: bool = False) -> list[tiles.Scene]:
-    """The wall's rows. FastICA's is empty until it has been fitted."""
-    look = look_of(problem, atoms)
-    truth, backward = problem.mixing, result.step_one.cumulants.whitening.backward
+def comparison(setup: Setup, atoms: bool = False) -> list[tiles.Scene]:
+    """The wall's rows. Ours is the SDP's, if that can say anything. FastICA's may be empty."""
+    problem, look = setup.problem, look_of(setup.problem, atoms)
+    truth, backward = problem.mixing, planted.step_one(setup).cumulants.whitening.backward
+    if is_uninformative(problem):
+        ours = scored("Refinement", truth, planted.solve(setup).mixing, look, angles=True)
+    else:
+        ours = scored("OverICA's SDP", truth, planted.sdp(setup).mixing, look, angles=True)
 
     def pca() -> tiles.Scene:
         axes = np.linalg.svd(backward, full_matrices=False).U[:, : problem.k]
@@ -112,7 +111,7 @@ def comparison(problem: Problem, result: Result, atoms: bool = False) -> list[ti
         tiles.row("Samples", problem.draw(problem.k)[1].T, look),
         pca(),
         fastica(),
-        scored("OverICA", truth, result.mixing, look, angles=True) | {"ours": True},
+        ours | {"ours": True},
         tiles.row("Hidden truth", truth, tiles.against_truth(look)),
     ]
 
@@ -151,8 +150,8 @@ def pictures(
 
 
 def lift(mixing: Array, key: str, grid: Grid | None = None) -> None:
-    """Each component above its atom."""
+    """Each component above its atom. The tiles are large, so pass only a few."""
     p = len(mixing)
     looks = {"d": tiles.look(p, grid), "d·dᵀ": tiles.look(p, atoms=True)}
     rows = [tiles.row(name, mixing, look) for name, look in looks.items()]
-    rows_of_tiles(rows, key, sizes=(70, 100), wrap=False)
+    rows_of_tiles(rows, key, sizes=(70, 100))

@@ -20,9 +20,11 @@ from overica_core.common import Array, Progress, silent
 from overica_core.common.threads import single_threaded
 from overica_core.experiments.sweep import Setup, observe
 from overica_core.pipeline import Result
+from overica_core.planted.diagnosis import Advice, advise
 from overica_core.planted.geometry import FeasibleSet, heading
 from overica_core.planted.letters import CHARACTERS, PIXELS
 from overica_core.planted.problem import CHUNK_ROWS, Problem
+from overica_core.planted.sdp_stage import SdpResult, solve_sdp
 from overica_core.settings import Settings
 
 LETTERS = Setup.of(p=PIXELS, k=CHARACTERS, mixing_kind="letters")  # what the Lab opens on
@@ -71,7 +73,25 @@ def step_one(setup: Setup, progress: Progress = silent) -> StepOne:
     return _step_one(setup.problem, algorithm_1.step_one_settings(setup.settings), progress)
 
 
-@shared(300, key=lambda setup, progress=silent: setup)  # a class of thirty on the letters
+@shared(150, key=lambda setup, progress=silent: setup)  # a class of thirty on the letters
+def sdp(setup: Setup, progress: Progress = silent) -> SdpResult:
+    """The run up to the SDP, which is on screen before refinement starts."""
+    observed = step_one(setup, progress)
+    with turn(progress):
+        return solve_sdp(observed, setup.settings, progress)
+
+
+@shared(20, key=lambda setup, progress=silent: setup)
+def advice(setup: Setup, progress: Progress = silent) -> Advice:
+    def checking(_: str, share: float) -> None:
+        progress("Looking for the cause", share)
+
+    solved = sdp(setup, progress)
+    with turn(progress):
+        return advise(setup.problem, solved, checking)
+
+
+@shared(250, key=lambda setup, progress=silent: setup)
 def run(setup: Setup, progress: Progress = silent) -> Run:
     return watched(step_one(setup, progress), setup.settings, progress)
 

@@ -1,6 +1,6 @@
 """The Sandbox's mixture of two sensors, and what each method makes of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -60,6 +60,7 @@ class Found:
     hits: Array  # (j,): whether that counts as recovered
     uncertainty: Array | None = None  # (j,) degrees
     silence: str = ""  # why there are no directions
+    stage: str = ""  # of OverICA, that gave them
 
     @property
     def recovered(self) -> int:
@@ -84,7 +85,7 @@ def compare(mixture: Mixture, progress: Progress = silent) -> dict[str, Found]:
             raise
         ours = nothing("The arrows lie on one line, so the sensors see a single source.")
     else:
-        ours = scored(result.mixing, result.uncertainty)
+        ours = replace(scored(result.mixing, result.uncertainty), stage=result.stage)
         if result.step_one.looks_gaussian:
             ours = nothing("The cloud cannot be told from Gaussian, and any arrows could make it.")
     # Least squares of sensor 2 on sensor 1, which hopes to find the first arrow's slope.

@@ -12,7 +12,7 @@ from overica_core.experiments.runner import Row
 # Of k. Mixtures of one size differ by a source or two, so a smaller gap decides nothing.
 SLACK = 0.05
 RECOVERED = {"sdp": "sdp_recovered", "refined": "recovered"}
-STAGES = {"sdp": "the paper's method alone", "refined": "the whole method"}
+STAGES = {"sdp": "the SDP before refinement", "refined": "the whole method"}
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ def sources_found(rows: Sequence[Row], scored: str) -> Answer:
     evidence = (
         f"The most sources of which {STAGES[scored]} recovers a median {1 - SLACK:.0%}: {steps}. "
         f"At n = {n:,}, {STAGES[other]} reaches {_reach(rows, other)[n]}. Ordinary ICA stops at "
-        f"p = {p}, and the paper expects each solve to land on a source up to "
+        f"p = {p}, and the paper conjectures that each solve lands on a source up to "
         f"p²/4 = {p * p / 4:g}."
     )
     if not k:

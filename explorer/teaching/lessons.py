@@ -14,6 +14,7 @@ class Lesson:
     start: str = "Start"  # the name of its first run
 
 
+LETTERS = {"p": 25, "k": 36, "mixing": "letters"}
 LESSONS = {
     "overcomplete": Lesson(
         "More sources than sensors",
@@ -27,48 +28,47 @@ LESSONS = {
         "6 sensors, 9 sources",
     ),
     "fista": Lesson(
-        "Watching FISTA",
-        "B starts as I/p and ends with one eigenvalue near 1, on a true atom. Plain projected "
-        "gradient, dashed when it is overlaid, takes the same steps without momentum. At the end "
-        "of the first round its objective is still behind FISTA's.",
-        {"mu": 50, "steps": 25, "view": "solver"},
-        {"Overlay plain gradient": {"plain": True}},
-        "FISTA is gradient descent with momentum. How does it find one component, and what does"
-        " the momentum buy?",
-        "FISTA",
+        "What momentum buys",
+        "Both solvers start from B = I/p and take steps of the same length. FISTA's momentum "
+        "brings it to the tolerance in under half the steps that plain projected gradient needs. "
+        "At μ = 5 the steps are long, and momentum has little to add.",
+        LETTERS | {"mu": 100, "view": "compare", "compare": "solver"},
+        {"μ = 5": {"mu": 5}, "One solve, beside its code": {"view": "solver", "plain": True}},
+        "FISTA is projected gradient with momentum. What does the momentum buy?",
+        "μ = 100",
     ),
     "mu": Lesson(
         "μ too small and too large",
-        "At μ = 5 the paper's method alone recovers nearly everything. At 0.02, straying costs so "
-        "little that each guess stays where it started; at 5,000, each step is too short to "
-        "arrive within the budget. Both ruin its score, and refinement hides the damage.",
-        {"view": "atoms", "stage": "sdp"},
-        {"μ = 0.02": {"mu": 0.02}, "μ = 5,000": {"mu": 5000}},
-        "μ is the price that a guess pays for straying from what the data supports. Is more "
-        "always better?",
-        "μ = 5",
+        "At μ = 0.05, leaving W costs so little that B converges at once to a blend of letters "
+        "outside it. At 1,000, B stays in W, but its steps are too short to arrive. At 5 it does "
+        "both, and the SDP recovers nearly every letter.",
+        LETTERS | {"view": "compare", "compare": "mu", "mus": [0.05, 5, 1000]},
+        {"Nearer values": {"mus": [0.2, 1, 20, 100]}},
+        "μ is the price that the solver pays for leaving W, the subspace that the data gives. Is "
+        "more always better?",
+        "0.05, 5 and 1,000",
     ),
     "deflation": Lesson(
         "Three deflations, one problem",
-        "Clustering solves from 150 random starts, and finds some atoms many times over. Adaptive "
-        "deflation has no random starts to cluster: it finds the atoms one at a time. "
-        "Semi-adaptive clusters 45 starts and then hunts for the rest, and all three recover at "
-        "least 25 of the 30.",
-        {"view": "deflation", "deflation": "clustering"},
-        {"Adaptive": {"deflation": "adaptive"}, "Semi-adaptive": {"deflation": "semi-adaptive"}},
+        "W is exact here, so every error is the deflation's. With two starts for each atom, "
+        "clustering finds some letters many times and others never. Adaptive deflation needs one "
+        "solve for each, but its error grows from atom to atom. Semi-adaptive deflation clusters "
+        "first, leaves only a few to find adaptively, and recovers the most.",
+        LETTERS | {"p": 20, "k": 48, "n": None, "view": "compare", "compare": "deflation"},
+        {"1 start for each atom": {"starts": 1}, "10 starts": {"starts": 10}},
         "One solve finds one component. Does it matter how the solves are organized to find "
         "them all?",
-        "Clustering",
+        "2 starts for each atom",
     ),
     "transition": Lesson(
         "Crossing p²/4",
-        "With n = ∞ the subspace is exact, and at k = 20, below p²/4 = 25, the paper's method "
+        "With n = ∞ the subspace is exact, and at k = 20, below p²/4 = 25, the SDP "
         "finds every atom. Many restarts carry it some way further, but at k = 48 it finds almost "
         "none. Refinement uses the whole cumulant, not only its span, and recovers nearly all.",
         {"p": 10, "k": 20, "n": None, "view": "atoms", "stage": "sdp"},
         {"k = 33": {"k": 33}, "k = 48": {"k": 48}},
-        "The theory holds up to k = p²/4, which is 25 for these ten sensors. What happens past "
-        "it, with perfect data?",
+        "The paper conjectures, but does not prove, that a solve lands on an atom up to k = p²/4. "
+        "That is 25 for these ten sensors. What happens past it, with perfect data?",
         "k = 20",
     ),
     "samples": Lesson(

@@ -24,6 +24,8 @@ class Control:
     default: Any
     help: str = ""
     linked_as: str = field(default="", kw_only=True)  # its name in a link, if that is not `key`
+    # If a page has to overrule the visitor's choice, that comes back as soon as it can run.
+    restored: bool = field(default=False, kw_only=True)
 
     @property
     def name(self) -> str:
@@ -81,6 +83,27 @@ class Ladder(Control):
 
     def shown(self, value: Any) -> str:
         return self.none[1] if value is None and self.none else f"{value:,.10g}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rungs(Ladder):
+    """A few values from a ladder."""
+
+    most: int
+
+    def parse(self, text: str) -> Any:
+        chosen = {Ladder.parse(self, word) for word in text[:200].split(",")}
+        if len(chosen) > self.most:
+            raise OverLimit(len(chosen), self.most)
+        return sorted(chosen)
+
+    def text(self, value: Any) -> str:
+        return ",".join(Ladder.text(self, each) for each in value)
+
+    def show(self, least: float = -float("inf"), **changes: Any) -> Any:
+        rungs = sorted({*self.rungs, *st.session_state[self.key]})
+        own = {"options": rungs, "format_func": self.shown, "max_selections": self.most}
+        return st.multiselect(**self._options(changes, **own))
 
 
 @dataclass(frozen=True, kw_only=True)

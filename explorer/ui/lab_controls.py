@@ -1,13 +1,14 @@
 """The controls that make up a planted problem and its solver, with their limits and help."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Any
 
 import streamlit as st
 
-from explorer.ui.controls import Choice, Choices, Drawing, Ladder, Whole, labelled
-from explorer.ui.links import Values
+from explorer.ui.controls import Choice, Choices, Drawing, Ladder, Toggle, Whole, labelled
+from explorer.ui.links import OVERRULED, Values, query, tell_once
+from overica_core import Adaptive, Clustering, SemiAdaptive
 from overica_core.common.symmetric import symmetric_dim
 from overica_core.experiments.sweep import Setup
 from overica_core.planted.distributions import DISTRIBUTIONS
@@ -31,10 +32,11 @@ K = Whole(
     "k",
     "Sources k",
     Problem.k,
-    "How many signals were mixed. It can go up to m = p(p+1)/2, and further with few sensors. "
-    "Push it past p²/4 and watch the paper's method fail.",
+    "How many signals were mixed. The SDP needs fewer than p(p+1)/2, and refinement can go "
+    "further with few sensors. Push k well past p²/4, and watch the SDP fail.",
     low=1,
     high=120,
+    restored=True,
 )
 SOURCES = Choices(
     "sources",
@@ -48,8 +50,8 @@ MU = Ladder(
     "mu",
     "Penalty μ",
     Settings.mu,
-    "The price of leaving the subspace W. Too small, and B stays where G points; too large, and "
-    "each step is tiny. Try both ends.",
+    "The price of leaving the subspace W. Too small, and the guesses end outside it; too large, "
+    "and each step is tiny. Try both ends, or the Compare tab.",
     rungs=(
         0.01,
         0.02,
@@ -78,9 +80,10 @@ DEFLATION = Choice(
     "Deflation",
     Settings.deflation,
     "How one atom becomes k: cluster many random starts, remove each atom as it is found, or "
-    "cluster first and then find the rest. Compare them in the Deflation view.",
+    "cluster first and then find the rest. The Compare tab shows how they differ.",
     options=labelled(*DEFLATIONS),
     widget="radio",
+    restored=True,
 )
 N = Ladder(
     "n",
@@ -110,8 +113,9 @@ MIXING = Choice(
     "What is hidden. Letters are pictures, with a sensor for each pixel. The others are random: "
     "pruned ones have no unusually close pair of components, and sparse ones are half zeros.",
     options=labelled(*PLANTED_KINDS),
+    restored=True,
 )
-DRAWING = Drawing("drawing", "Your drawing", "")
+DRAWING = Drawing("drawing", "Your drawing", "", restored=True)
 NOISE = Ladder(
     "noise",
     "Sensor signal to noise (dB)",
@@ -141,6 +145,7 @@ S = Ladder(
     "How many matrices span W. It must be at least k, and the cumulant does not use it.",
     rungs=(1, 5, 10, 20, 30, 50, 100, 200, 300, 500, 1000, 2000),
     none=("auto", "10·k"),
+    restored=True,
 )
 SOLVER = Choice(
     "solver",
@@ -148,7 +153,28 @@ SOLVER = Choice(
     Settings.solver,
     "The exact program has no μ and works with clustering only. It is offered up to p = "
     f"{EXACT_MAX_P} and k = {EXACT_MAX_K}.",
-    options={"fista": "FISTA on the relaxation", "exact": "Exact program"},
+    options={
+        "fista": "FISTA on the relaxation",
+        "projected-gradient": "Plain projected gradient",
+        "exact": "Exact program",
+    },
+    restored=True,
+)
+STARTS = Ladder(
+    "starts",
+    "Random starts for each atom",
+    None,
+    "How many solves are clustered, over k. Automatic is 5 for clustering, 1.5 for semi-adaptive "
+    "deflation, and 2 for both where they are compared. Try 1.",
+    rungs=(1, 1.5, 2, 3, 5, 10),
+    none=("auto", "automatic"),
+    whole=False,
+)
+POLISH = Toggle(
+    "polish",
+    "Polish adaptive atoms",
+    True,
+    "Our addition to the paper: each atom found adaptively is solved again on the whole of W.",
 )
 STEPS = Whole(
     "steps",
@@ -193,6 +219,7 @@ CONTROLS = (
     ROUNDS,
     SEED,
 )
+DEFLATION_OPTIONS = (STARTS, POLISH)  # the Lab's alone: a sweep takes its deflations by name
 OPENING = {"p": PIXELS, "k": CHARACTERS, "mixing": "letters"}
 _FIELDS = {c.key: c.key for c in CONTROLS if c is not DRAWING} | {
     "mixing": "mixing_kind",
@@ -207,21 +234,25 @@ def presets(link: Mapping[str, str]) -> Values:
     return OPENING if letters else {}
 
 
+def link_to(setup: Setup) -> dict[str, str]:
+    return query(CONTROLS, to_values(setup))
+
+
 def settle(values: Values) -> None:
     """Move what cannot run to the nearest that can, and say so."""
     p = values["p"]
     if values["mixing"] == "letters" and p < LEAST_PIXELS:
-        st.toast(f"Letters need at least {LEAST_PIXELS} pixels, so the components are now random.")
+        tell_once(f"Letters need {LEAST_PIXELS} pixels. With fewer, the components are random.")
         values["mixing"] = "normal"
     if values["drawing"] and p >= LEAST_PIXELS and not Grid.of(p).drawn(values["drawing"]).any():
-        st.toast(f"Your drawing has no ink on any of these {p} pixels, so it was left out.")
+        tell_once(f"Your drawing has no ink on any of these {p} pixels, so it is left out.")
         values["drawing"] = ""
     where = "" if values["n"] else " at n = ∞"
-    values["k"] = lowered(values["k"], _most_sources(values), p, where)
+    values["k"] = lowered(values["k"], most_sources(values), p, where)
     if values["s"] is not None and values["s"] < values["k"]:
         values["s"] = None
     if values["solver"] == "exact" and not _exact_fits(values):
-        st.toast(
+        tell_once(
             f"The exact program is limited to p = {EXACT_MAX_P} and k = {EXACT_MAX_K} here, so "
             "FISTA runs. `overica sweep --solver exact` has no limit."
         )
@@ -232,21 +263,22 @@ def settle(values: Values) -> None:
 
 def lowered(k: int, most: int, p: int, where: str = "") -> int:
     if k > most:
-        st.toast(
-            f"{p} sensors can identify at most {most} sources{where}, so k was lowered from {k}. "
-            "Raise p for more."
+        tell_once(
+            f"With {p} sensors{where}, this app fits at most {most} sources, so k was lowered. "
+            f"Raise p, and it returns to {k}."
         )
     return min(k, most)
 
 
-def show(values: Values) -> None:
+def show(values: Values, compared: Collection[str] = ()) -> None:
+    """The keys in `compared` are set by a comparison, so their controls are idle or elsewhere."""
     exact, exact_subspace = values["solver"] == "exact", values["n"] is None
     MIXING.show(on_change=_make_room_for_letters)
     P.show()
-    K.show(max_value=min(K.high, _most_sources(values)))
+    K.show(max_value=min(K.high, most_sources(values)))
     SOURCES.show()
-    MU.show(disabled=exact)
-    DEFLATION.show(disabled=exact)
+    MU.show(disabled=exact or "mu" in compared)
+    DEFLATION.show(disabled=exact or "deflation" in compared)
     # The browser draws even a folded control anew on every change, so those are left out.
     data, method = (st.expander(name, key=name, on_change="rerun") for name in ("Data", "Method"))
     if data.open:
@@ -259,10 +291,24 @@ def show(values: Values) -> None:
             ESTIMATOR.show(disabled=exact_subspace)
             needs_s = not exact_subspace and values["subspace"] in ("gencov", "published")
             S.show(least=values["k"], disabled=not needs_s)
-            SOLVER.show(disabled=not _exact_fits(values))
+            solvers = [name for name in SOLVER.options if name != "exact" or _exact_fits(values)]
+            SOLVER.show(options=solvers, disabled="solver" in compared)
             STEPS.show(disabled=exact)
             ROUNDS.show(disabled=exact)
-    new_mixture_button()
+            if STARTS.key in values and "deflation" not in compared:
+                STARTS.show(disabled=values["deflation"] == "adaptive")
+                POLISH.show(disabled=values["deflation"] == "clustering")
+    with st.container(horizontal=True, gap="xsmall"):
+        new_mixture_button()
+        reset_button()
+
+
+def reset_button() -> None:
+    def reset() -> None:
+        defaults = {control.key: control.default for control in (*CONTROLS, *DEFLATION_OPTIONS)}
+        st.session_state.update(defaults | OPENING | {OVERRULED: {}})
+
+    st.button("Reset", on_click=reset, help="Go back to the 36 letters and the usual settings.")
 
 
 def new_mixture_button(key: str = SEED.key) -> None:
@@ -278,8 +324,32 @@ def to_setup(values: Mapping[str, Any]) -> Setup:
         chosen["mixing_kind"] = f"letters:{values['drawing']}"
     # Pills report the order of the clicks, which must not change the mixture.
     chosen["sources"] = tuple(s for s in DISTRIBUTIONS if s in values["sources"])
+    chosen["deflation"] = _deflation(values)
     setup = Setup.of(**chosen)
     return Setup(_first_of(setup.problem), setup.settings)
+
+
+def _deflation(values: Mapping[str, Any]) -> Any:
+    """The deflation's name, or an object if one of its options is not the default."""
+    name, starts, polish = values["deflation"], values.get("starts"), values.get("polish", True)
+    if name == "clustering" and starts:
+        return Clustering(starts)
+    if name == "adaptive" and not polish:
+        return Adaptive(polish)
+    if name == "semi-adaptive" and (starts or not polish):
+        return SemiAdaptive(starts, polish)
+    return name
+
+
+def control_values(change: Mapping[str, Any]) -> Values:
+    """A change to the fields of a `Setup`, as values of the controls."""
+    keys = {field: key for key, field in _FIELDS.items()}
+    values = {keys[field]: value for field, value in change.items()}
+    if "sources" in values:
+        values["sources"] = list(values["sources"])
+    if "deflation" in values:
+        values |= {control.key: control.default for control in DEFLATION_OPTIONS}
+    return values
 
 
 @lru_cache(maxsize=256)
@@ -288,12 +358,13 @@ def _first_of(problem: Problem) -> Problem:
     return problem
 
 
-def to_values(setup: "Setup") -> Values:
+def to_values(setup: Setup) -> Values:
     fields = setup.values()
     return {key: fields[field] for key, field in _FIELDS.items()} | {
         "sources": list(setup.problem.sources),
         "mixing": setup.problem.mixing_kind.partition(":")[0],
         "drawing": setup.problem.drawing,
+        "deflation": setup.settings.deflation_name,
     }
 
 
@@ -312,7 +383,7 @@ def _make_room_for_letters() -> None:
         st.session_state.update(OPENING)
 
 
-def _most_sources(values: Values) -> int:
+def most_sources(values: Values) -> int:
     """Past m only the fit of the whole distribution can go, and it needs samples."""
     return symmetric_dim(values["p"]) if values["n"] is None else most_components(values["p"])
 

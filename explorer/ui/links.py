@@ -4,14 +4,16 @@ Streamlit's own binding drops a value that is out of range without a word, leave
 a link, and cannot let one control's range depend on another. So links are read and written here.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 
 from explorer.ui.controls import Control, OverLimit
+from explorer.ui.presenting import PRESENT, presenting
 
 Values = dict[str, Any]
+OVERRULED = "overruled"  # in the session state
 
 
 def bind(
@@ -32,6 +34,7 @@ def bind(
     known = {**(opening or {}), **kept}
     values = {c.key: state.get(c.key, known.get(c.key, c.default)) for c in controls}
     link = st.query_params.to_dict()
+    link.pop(PRESENT, None)
     # While a control is being changed, the browser may still report the link from before.
     touched = any(values[key] != kept[key] for key in values.keys() & kept.keys())
     # A link written here names every control, so a shorter one is new, or another page's.
@@ -39,7 +42,8 @@ def bind(
     opened = any(c.name in link for c in controls) and not ours and not touched
     if opened:
         values, state["notices"] = _read(controls, link, presets or {}, command)
-    settle(values)
+    restored = [control.key for control in controls if control.restored]
+    _settle_and_remember(values, settle, restored, forget=opened)
     kept.update(values)
     state.update(values)
     before, state["link"] = state.get("link"), query(controls, values)
@@ -49,8 +53,30 @@ def bind(
         for kind, text in state["notices"].items():
             getattr(st, kind)(text)
     if state["link"] != link:
-        st.query_params.from_dict(state["link"])
+        st.query_params.from_dict(state["link"] | ({PRESENT: "yes"} if presenting() else {}))
     return values
+
+
+def tell_once(text: str) -> None:
+    """Say why `settle` changed a value, but not again on every run while it stays changed."""
+    if text not in st.session_state.get("told before", ()):
+        st.toast(text)
+    st.session_state.setdefault("told", set()).add(text)
+
+
+def _settle_and_remember(
+    values: Values, settle: Callable[[Values], None], restored: Collection[str], forget: bool
+) -> None:
+    state = st.session_state
+    overruled = state.setdefault(OVERRULED, {})  # a key: what was chosen, and what took its place
+    for key in overruled.keys() & set(restored):
+        chosen, replacement = overruled.pop(key)
+        if values[key] == replacement and not forget:
+            values[key] = chosen
+    wishes = {key: values[key] for key in restored}
+    state["told before"] = state.pop("told", ())
+    settle(values)
+    overruled |= {key: (wish, values[key]) for key, wish in wishes.items() if values[key] != wish}
 
 
 def query(controls: Sequence[Control], values: Mapping[str, Any]) -> dict[str, str]:

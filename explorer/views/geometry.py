@@ -51,7 +51,7 @@ AZIMUTH = Whole(
     "set-azimuth",
     "Turn G: azimuth (°)",
     40,
-    "The optimum stays on one corner for a while, then jumps or slides to another.",
+    "Where the set has corners, the optimum stays on one for a while, and then moves on.",
     linked_as="azimuth",
     low=0,
     high=360,
@@ -128,7 +128,7 @@ with right:
     Y = FeasibleSet(problem.mixing).ellipsoid(heading(*angles, k - 1))
     mount("geometry/ellipsoid", "ellipsoid", ellipsoid_scene(Y, problem.mixing))
     st.caption(
-        "The dual solution is an ellipsoid through every ±dᵢ; the more components there are, the "
+        "The dual solution is an ellipsoid through every ±dᵢ. The more components there are, the "
         "less freedom is left to fit one that favours an atom."
     )
 with left:
@@ -139,6 +139,6 @@ with left:
         )
     chart(
         destination_map(*grid, angles),
-        "Grey objectives lead to no atom. In higher dimensions grey takes over near k = p²/4, "
-        "which is why the method stops working.",
+        "Grey objectives lead to no atom. The paper conjectures that with many sensors grey takes "
+        "over near k = p²/4.",
     )

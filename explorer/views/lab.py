@@ -2,24 +2,39 @@
 
 import streamlit as st
 
-from explorer.exports.scripts import lab_script
-from explorer.panels import pins, solver
-from explorer.panels.lab import overview, recovery, stages, verdict
-from explorer.runs import planted
+from explorer.exports.scripts import comparison_script, lab_script
+from explorer.panels import comparison, solver
+from explorer.panels.comparison import Comparison
+from explorer.panels.lab import frame, neighbours, overview, recovery, refinement, stages, verdict
+from explorer.runs import ahead
 from explorer.teaching.lessons import LESSONS
 from explorer.ui import lab_controls
 from explorer.ui.controls import Choice, Toggle
-from explorer.ui.links import Values, bind, query
-from explorer.ui.page import progress_bar
+from explorer.ui.links import Values, bind
+from explorer.ui.presenting import presenting
+from overica_core.experiments.sweep import Setup
+from overica_core.planted.sdp_stage import is_uninformative
+
+
+def compare(setup: Setup, values: Values) -> None:
+    if is_uninformative(setup.problem):
+        st.markdown("So there is nothing to compare. Raise p, or lower k.")
+        return
+    scene = comparison.show(Comparison.of(values), "comparison", values["atoms"])
+    if not presenting():
+        comparison.download(scene)
+
 
 VIEWS = {
     "overview": ("Overview", overview.overview),
-    "data": ("1 Data", stages.data),
-    "subspace": ("2 Subspace", stages.subspace),
-    "solver": ("3 Solver", solver.solver),
-    "deflation": ("4 Deflation", stages.deflation),
-    "atoms": ("5 Atoms", recovery.atoms),
-    "sources": ("6 Sources", recovery.sources),
+    "compare": ("Compare", compare),
+    "data": ("Data", stages.data),
+    "subspace": ("Subspace", stages.subspace),
+    "solver": ("Solver", solver.solver),
+    "deflation": ("Deflation", stages.deflation),
+    "atoms": ("Atoms", recovery.atoms),
+    "refinement": ("Refinement", refinement.refinement),
+    "sources": ("Sources", recovery.sources),
 }
 VIEW = Choice(
     "view",
@@ -35,64 +50,73 @@ ATOMS = Toggle(
     "Draw each component d as its atom, the matrix d·dᵀ. Atoms are what the method searches for.",
 )
 LESSON = Choice("lesson", "Lesson", "none", options=dict.fromkeys(["none", *LESSONS], ""))
-CONTROLS = (*lab_controls.CONTROLS, VIEW, ATOMS, *solver.CONTROLS, *recovery.CONTROLS, LESSON)
+CONTROLS = (
+    *lab_controls.CONTROLS,
+    *lab_controls.DEFLATION_OPTIONS,
+    VIEW,
+    ATOMS,
+    *comparison.CONTROLS,
+    *solver.CONTROLS,
+    *recovery.CONTROLS,
+    LESSON,
+)
 
 
 def settle(values: Values) -> None:
     lab_controls.settle(values)
+    comparison.settle(values)
     values.update({key: min(values[key], values["k"]) for key in ("solve", "pair")})
 
 
 linked = LESSONS.get(st.query_params.get("lesson", ""))
-presets = linked.values if linked else lab_controls.presets(st.query_params)
-values = bind(CONTROLS, settle, presets, lab_controls.command, lab_controls.OPENING)
-with st.container():
-    if lesson := LESSONS.get(values["lesson"]):
-        with st.container(border=True, gap="xsmall"):
-            st.markdown(f"**{lesson.title}.** {lesson.text}")
-            with st.container(horizontal=True, vertical_alignment="center"):
-                for label, move in {lesson.start: {}, **lesson.moves}.items():
-                    link = query(CONTROLS, {"lesson": values["lesson"], **move})
-                    st.page_link("views/lab.py", label=f":primary[{label}]", query_params=link)
-                st.button(
-                    "Close",
-                    type="tertiary",
-                    on_click=st.session_state.update,
-                    kwargs={"lesson": "none"},
-                )
-with st.sidebar:
-    lab_controls.show(values)
-
+values = bind(
+    CONTROLS,
+    settle,
+    presets=linked.values if linked else lab_controls.presets(st.query_params),
+    command=lab_controls.command,
+    opening=lab_controls.OPENING,
+)
 setup = lab_controls.to_setup(values)
-with st.container(horizontal=True, vertical_alignment="top", key="masthead"):
-    with st.container(gap=None, key="introduction"):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.header("OverICA Explorer", anchor=False, width="content")
-            st.page_link("views/start.py", label=":primary[New to ICA? Start here]")
-        st.markdown(verdict.sentence(setup.problem))
-    scores = st.container(gap=None, width=290)
-reasons = st.container(key="reasons")
-with st.container(horizontal=True, vertical_alignment="center"):
-    VIEW.show(label_visibility="collapsed")
-    ATOMS.show(disabled=values["view"] == "solver")
-    st.space("stretch")
-    pins.pin_button("Pin", setup)
-    st.download_button(
-        "Script",
-        lab_script(setup),
-        "overica_run.py",
-        "text/x-python",
-        help="Python that repeats this run.",
-        on_click="ignore",
-    )
+ahead.give_way(setup)
+comparing = values["view"] == "compare" and not is_uninformative(setup.problem)
+compared = [values["compare"]] if comparing else []
 
-# The browser draws all of the above during the fit. Then come the verdict, the wall and the film.
-with progress_bar() as progress:
-    result = planted.solve(setup, progress)
-with scores:
-    verdict.both_scores(setup.problem.mixing, result)
-with reasons:
-    verdict.reasons(setup, result)
+with st.container():
+    if values["lesson"] in LESSONS and not presenting():
+        frame.lesson_box(values["lesson"], CONTROLS)
 with st.container(gap="xsmall"):
-    VIEWS[values["view"]][1](setup, result, values)
-verdict.details(setup, result)
+    if presenting():
+        slots = frame.lectern(values, VIEW, compared)
+    else:
+        with st.sidebar:
+            lab_controls.show(values, compared)
+        script = lab_script(setup)
+        if comparing:
+            script = comparison_script(values["compare"], Comparison.of(values).setups)
+        slots = frame.masthead(setup.problem, script)
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="tabs"):
+            VIEW.show(label_visibility="collapsed")
+            ATOMS.show(disabled=values["view"] == "solver")
+    # A comparison's controls, or else the advice. It keeps its height, so that nothing jumps.
+    strip = st.container(horizontal=True, vertical_alignment="center", key="strip")
+    figure = st.container(gap="xsmall")
+
+# The browser draws all of the above during the fit. The SDP's score and figure come next.
+if comparing:
+    with strip:
+        comparison.controls(values)
+    headline, explanation = comparison.summary(Comparison.of(values), values["atoms"])
+    slots.headline.title(headline, anchor=False)
+    slots.second_score.markdown(explanation, help=verdict.SCORE_HELP)
+else:
+    with slots.headline:
+        verdict.headline(setup)
+with figure:
+    VIEWS[values["view"]][1](setup, values)
+
+# Refinement and the advice come last, so that a change of μ shows at once.
+if not comparing:
+    slots.second_score.markdown(verdict.second_score(setup), help=verdict.SCORE_HELP)
+    with strip:
+        verdict.advice(setup)
+    neighbours.prepare(values)

@@ -89,11 +89,12 @@ with st.container():
         st.info(f"{ours.silence} Whatever PCA and FastICA still draw says nothing of the sources.")
     elif gaussians > 1:
         st.info(f"{gaussians} sources are Gaussian. Their sum is an ellipse that hides its arrows.")
+answered = f" This answer is that of {ours.stage}." if ours and ours.stage else ""
 st.markdown(
-    "**What does the work here.** The paper's method looks for each arrow d inside W, the span of "
+    "**What does the work here.** The paper's SDP looks for each arrow d inside W, the span of "
     "the matrices d·dᵀ. Symmetric 2×2 matrices have only three dimensions, so with two sensors and "
-    "three or more sources W is everything, and says nothing. The last stage does the work: it "
-    "fits the whole shape of the cloud. With more sensors, W is what finds the sources."
+    "three or more sources W is everything, and says nothing. Our refinement then does the work."
+    f"{answered} With more sensors, W is what finds the sources."
 )
 st.page_link("views/geometry.py", label=":primary[See W at work in Geometry]")
 sandbox.finish()

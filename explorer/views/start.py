@@ -26,7 +26,9 @@ with st.container(gap=None):
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     st.title(story.CHAPTERS[name].title, anchor=False, width="content")
     if name == NAMES[0]:
-        st.caption("Ten short chapters, about ten minutes. You need linear algebra, and no ICA.")
+        st.caption(
+            "Eleven short chapters, a minute or so each. You need linear algebra, and no ICA."
+        )
 # A slot for each chapter, so that nothing of the last one lingers while the next is computed.
 # Its own is never emptied: the page would collapse for an instant, and lose the reader's place.
 slots = {each: st.container() if each == name else st.empty() for each in NAMES}

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from explorer.panels import pins, questions
+from explorer.panels import questions
 from explorer.ui import lab_controls, sweep_controls
 from explorer.ui.links import bind
 from explorer.ui.page import errors_shown
 
 if chosen := st.session_state.pop("clicked setup", None):
-    st.switch_page("views/lab.py", query_params=pins.lab_query(chosen))
+    st.switch_page("views/lab.py", query_params=lab_controls.link_to(chosen))
 values = bind(
     (*lab_controls.CONTROLS, *sweep_controls.CONTROLS),
     sweep_controls.settle,
@@ -28,4 +28,3 @@ with st.sidebar:
 sweep_controls.QUESTION.show(label_visibility="collapsed")
 with errors_shown(), st.container():
     questions.ask(values)
-pins.comparison()

@@ -1,108 +1,235 @@
-"""Why a run on a planted mixture went badly, from what was measured in it."""
+"""Why the SDP fell short on a planted mixture, and what to change.
+
+Three measurements point to a cause: the duality gap, the distance from W, and the same solves on
+the exact W. A change of Step II is advised only after it has been run and has done better.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from overica_core.common.matching import RECOVERED_COSINE, match
+from overica_core.algorithm_1 import run_step_one
+from overica_core.common import Progress, silent
+from overica_core.common.matching import RECOVERED_COSINE, Match, match
 from overica_core.common.symmetric import symmetric_dim
 from overica_core.pipeline import Result
 from overica_core.planted.problem import Problem
+from overica_core.planted.sdp_stage import SdpResult, is_uninformative, solve_sdp
+from overica_core.settings import Settings
 from overica_core.step_two.fista import distance_from_span
 
-SHORTFALL = 0.9  # of k: a score below this deserves an explanation
-# Shares of a true atom's energy outside the estimate of W: Step I is to blame, or it is not.
-FAR_OUTSIDE, WELL_INSIDE = 0.1, 0.01
+# These only say which experiments are worth running. They were tuned on the Lab's 36 letters.
+CONVERGED = 0.01  # a duality gap, of an objective that is at most 1
+BIASED = 1.3  # times the true atoms' distance from W: an unbiased solve does as well as they do
+SOLVER_ACCURACY = 1e-3  # the distance that a finished solve leaves from an exact W
+SHORTFALL = 0.9  # of k: with this many recovered, a run is sound but for a few close components
 WORST = 2  # times the median error: about the largest among a run's components
-STOPPED_SHORT = 1.3  # times the true atoms' misfit: a finished solve does at least as well as they
-SOLVER_ACCURACY = 1e-3  # the misfit that a finished solve leaves in an exact W
+LEAST_GROWTH = 4  # of n, which halves the error: less would drown in the luck of the starts
+REPLAYED = 7  # solves whose duality gap is measured
+MORE_STEPS = 40  # in a round
+SAMPLE_SIZES = (1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000, 500_000, 1_000_000)
+
+
+@dataclass(frozen=True)
+class Advice:
+    cause: str  # a short name for it; empty if every component was recovered
+    text: str  # what was measured
+    change: dict[str, Any] = field(default_factory=dict)  # to fields of `Problem` or `Settings`
+
+
+@dataclass(frozen=True)
+class Symptoms:
+    """Medians over a run's atoms."""
+
+    gap: float  # the duality gap where the solves stopped
+    distance: float  # of the atoms found from W, as a share of their energy
+    true_distance: float  # of the true atoms from the same W
+
+    @property
+    def converged(self) -> bool:
+        return self.gap < CONVERGED
+
+    @property
+    def outside(self) -> bool:
+        return self.distance > BIASED * self.true_distance + SOLVER_ACCURACY
+
+
+def advise(
+    problem: Problem,
+    run: SdpResult,
+    progress: Progress = silent,
+    sample_sizes: Sequence[int] = SAMPLE_SIZES,
+) -> Advice:
+    """The main cause of a run's misses. More samples are advised only from `sample_sizes`."""
+    p, k = problem.p, problem.k
+    gaussians = problem.source_names.count("gaussian")
+    score = match(problem.mixing, run.mixing)
+    if gaussians > 1 and (score.recovered < k or is_uninformative(problem)):
+        text = (
+            f"{gaussians} of the sources are Gaussian. They leave no trace beyond the covariance, "
+            "so no method can identify them, at any n."
+        )
+        return Advice("Gaussian sources", text, {"sources": ("laplace",)})
+    if is_uninformative(problem):
+        text = (
+            f"With {p} sensors and p(p+1)/2 = {symmetric_dim(p)} or more sources, the subspace W "
+            "holds every symmetric matrix, so nothing in it marks out the true components."
+        )
+        return Advice("The SDP can say nothing here", text)
+    symptoms = measure(problem, run)
+    if score.recovered == k:
+        text = (
+            "The paper's semidefinite program, or SDP, searches a subspace W that the data gives. "
+            f"Its answers lie {symptoms.distance:.1%} outside W, and a median "
+            f"{np.median(score.degrees):.1f}° from the truth."
+        )
+        return Advice("", text)
+    if gaussians:
+        text = "It leaves no trace in the cumulants, so its atom is missing from W."
+        return Advice("One source is Gaussian", text, {"sources": ("laplace",)})
+
+    # Of the changes that help, take the one that helps most. Step II's come first, and win a tie.
+    best, best_score = None, score
+    for advice in _step_two_changes(run, symptoms):
+        tried = solve_sdp(run.step_one, replace(run.settings, **advice.change), progress)
+        tried_score = match(problem.mixing, tried.mixing)
+        if _is_better(tried_score, best_score, k):
+            text = f"{advice.text} With this change the SDP recovers {tried_score.recovered}."
+            best, best_score = replace(advice, text=text), tried_score
+        if best and best_score.recovered == k:
+            return best
+    if problem.n is not None and not (best and best_score.recovered >= SHORTFALL * k):
+        exact_w = run_step_one(problem.population(), run.settings)
+        exact_score = match(problem.mixing, solve_sdp(exact_w, run.settings, progress).mixing)
+        if _is_better(exact_score, best_score, k):
+            return _about_step_one(problem, run, symptoms, exact_score, sample_sizes)
+    return best or _about_the_mixture(problem, score)
+
+
+def measure(problem: Problem, run: SdpResult) -> Symptoms:
+    deflation, gaps = run.deflation, [0.0]
+    if run.settings.solver != "exact":
+        spread_out = deflation.atoms[:: max(len(deflation.atoms) // REPLAYED, 1)]
+        gaps = [deflation.replay(atom.solve, run.settings).gaps[-1] for atom in spread_out]
+    truth = run.step_one.to_subspace(problem.mixing)
+    return Symptoms(
+        gap=float(np.median(gaps)),
+        distance=float(np.median(distance_from_span(deflation.basis, deflation.directions))),
+        true_distance=float(np.median(distance_from_span(deflation.basis, truth))),
+    )
 
 
 def diagnose(problem: Problem, result: Result) -> list[str]:
-    """Plain sentences, the likeliest cause first. Empty if all went well."""
-    k = problem.k
-    sdp, final = (
-        match(problem.mixing, m.mixing).recovered for m in (result.sdp_model, result.model)
-    )
-    gaussians = problem.source_names.count("gaussian")
-    if final < k and gaussians > 1:
-        return [
-            f"{gaussians} of the sources are Gaussian. They have no cumulants beyond the "
-            "covariance, so no method can identify them, at any n."
-        ]
-    reasons = [_step_two_reason(problem, result)] if sdp < SHORTFALL * k else []
-    if final < k and problem.n is not None:
-        reasons.append(_sample_reason(problem, problem.n, result))
-    return [reason for reason in dict.fromkeys(reasons) if reason]
+    """`advise` for a pipeline's result, as plain sentences. Empty if all went well."""
+    mixing, seconds = result.sdp_model.mixing, result.sdp_seconds
+    run = SdpResult(result.settings, result.step_one, result.deflation, mixing, seconds)
+    advice = advise(problem, run)
+    return [f"{advice.cause}. {advice.text}"] if advice.cause else []
 
 
-def samples_needed(problem: Problem, result: Result) -> int | None:
-    """About how many samples would bring nearly all back, since an error falls as 1/√n.
-
-    None where the errors say nothing of n: they are bias in the published estimate, and the
-    solver's own if W is already well known. `benchmarks/samples_needed.py` checks the answers.
-    """
-    published = result.settings.subspace == "published"
-    if problem.n is None or published or _outside(problem, result) < WELL_INSIDE:
+def samples_needed(problem: Problem, result: Result | SdpResult) -> int | None:
+    """About how many samples would bring nearly all back, since an error falls as 1/√n."""
+    if problem.n is None:
         return None
-    excess = WORST * np.radians(_median_error(problem, result)) / np.arccos(RECOVERED_COSINE)
-    needed = round(float(f"{problem.n * excess**2:.1g}"))
-    return needed if needed > problem.n else None
+    error = np.radians(np.median(match(problem.mixing, result.mixing).degrees))
+    needed = problem.n * (WORST * error / np.arccos(RECOVERED_COSINE)) ** 2
+    return round(float(f"{needed:.1g}")) if needed > problem.n else None
 
 
-def _median_error(problem: Problem, result: Result) -> float:
-    return float(np.median(match(problem.mixing, result.mixing).degrees))
+def _is_better(score: Match, than: Match, k: int) -> bool:
+    """More are recovered. Where hardly any are, a clearly smaller error counts too."""
+    if max(score.recovered, than.recovered) > k / 10:
+        return score.recovered > than.recovered
+    return score.recovered >= than.recovered and score.a_error < SHORTFALL * than.a_error
 
 
-def _outside(problem: Problem, result: Result) -> float:
-    """The median share of a true atom's energy that lies outside the estimate of W."""
-    truth = result.step_one.to_subspace(problem.mixing)
-    return float(np.median(distance_from_span(result.deflation.basis, truth)))
-
-
-def _sample_reason(problem: Problem, n: int, result: Result) -> str:
-    step_one, needed = result.step_one, samples_needed(problem, result)
-    if step_one.looks_gaussian:  # the errors are then near chance, which is as large as they get
-        more = f"Try {needed:,} samples, though it may need more." if needed else "Try a larger n."
-        return f"With n = {n:,} the data cannot be told from Gaussian. {more}"
-    if (clear := step_one.subspace.n_above_noise) < step_one.k:
-        cause = (
-            f"With n = {n:,}, only {clear} of the {step_one.k} directions of W stand above the "
-            "sampling noise."
+def _step_two_changes(run: SdpResult, symptoms: Symptoms) -> Iterator[Advice]:
+    """The changes of Step II that the measurements make worth trying."""
+    settings, usual = run.settings, Settings()
+    if settings.solver == "exact":
+        text = (
+            "The exact program must stay inside a W that is only estimated, and it has no restarts."
         )
-    else:
-        cause = "The misses are sampling error in weak or closely spaced components."
-    if not needed:
-        return f"{cause} Try a larger n."
-    return (
-        f"{cause} This run needs about {needed:,} samples: its median error is "
-        f"{_median_error(problem, result):.0f}°, and four times the samples halve that."
+        yield Advice("No room for noise", text, {"solver": "fista", "deflation": usual.deflation})
+        return
+    gap = f"The objective could still rise by {symptoms.gap:.2g} (the duality gap)."
+    outside = (
+        f"The atoms lie {symptoms.distance:.1%} outside W, and the true ones "
+        f"{symptoms.true_distance:.1%}."
     )
+    if not symptoms.converged:
+        stopped = "The solves stopped short"
+        if settings.steps < MORE_STEPS:
+            yield Advice(stopped, gap, {"steps": MORE_STEPS})
+        if settings.mu > usual.mu:
+            yield Advice(stopped, f"{gap} A step is only 1/μ long.", {"mu": usual.mu})
+        if settings.solver != usual.solver:
+            yield Advice(stopped, gap, {"solver": usual.solver})
+    if settings.mu < usual.mu:
+        if symptoms.converged and symptoms.outside:
+            text = f"The solves converged, but leaving W is too cheap. {outside}"
+        else:
+            text = "Leaving W is so cheap that some solves stay near their random starts."
+        yield Advice("The penalty's bias", text, {"mu": usual.mu})
+    if settings.rounds < usual.rounds:
+        text = f"G is re-aimed too seldom to reach every atom. {outside}"
+        yield Advice("Too few rounds", text, {"rounds": usual.rounds})
+    if settings.deflation != usual.deflation:
+        yield Advice(*_about_deflation(run), {"deflation": usual.deflation})
 
 
-def _step_two_reason(problem: Problem, result: Result) -> str:
-    """Why the semidefinite stage fell short, whether or not refinement made up for it."""
-    p, k, settings, deflation = problem.p, problem.k, result.settings, result.deflation
-    found = distance_from_span(deflation.basis, deflation.directions)
-    true = _outside(problem, result)
-    if k >= (m := symmetric_dim(p)):
-        return (
-            f"With {p} sensors, the paper's method is blind from {m} sources on: its subspace W "
-            "holds every symmetric matrix."
+def _about_deflation(run: SdpResult) -> tuple[str, str]:
+    deflation, k = run.deflation, len(run.deflation.atoms)
+    clusters = len(set(deflation.labels))
+    if run.settings.deflation_name == "clustering" and clusters < k:
+        text = (
+            f"The {len(deflation.starts)} random starts ended on only {clusters} different atoms."
         )
-    if settings.subspace == "published" and problem.n and true > FAR_OUTSIDE:
-        return (
-            f"The true atoms have a median {true:.0%} of their energy outside the "
-            "published estimate of W. It mostly measures skewness, which symmetric sources lack."
+        return "Clustering missed atoms", text
+    adaptive = sum(atom.solve.n_deflated > 0 or bool(atom.solve.hunt) for atom in deflation.atoms)
+    if adaptive:
+        text = f"{adaptive} atoms were sought in a W that had been bent by removing the others."
+        return "Deflation passed errors on", text
+    return "The deflation kept wrong atoms", "It can only choose among its random starts."
+
+
+def _about_step_one(
+    problem: Problem, run: SdpResult, symptoms: Symptoms, exact: Match, sample_sizes: Sequence[int]
+) -> Advice:
+    """The same solves did better on the exact W, so its estimate is to blame."""
+    assert problem.n is not None
+    evidence = (
+        f"The true atoms lie {symptoms.true_distance:.1%} outside the estimated W. On the exact W, "
+        f"the same solver recovers {exact.recovered}."
+    )
+    if run.settings.subspace in ("published", "gencov") and run.step_one.rows is not None:
+        better = replace(run.settings, subspace="auto", n_gencovs=None)
+        tried = solve_sdp(run_step_one(run.step_one.rows, better), better)
+        scores = [match(problem.mixing, each.mixing) for each in (tried, run)]
+        if _is_better(scores[0], scores[1], problem.k):
+            text = f"{evidence} From the cumulants it recovers {scores[0].recovered}."
+            return Advice("Step I's estimator", text, {"subspace": "auto", "n_gencovs": None})
+    needed = max(samples_needed(problem, run) or 0, LEAST_GROWTH * problem.n)
+    enough = [n for n in sample_sizes if n >= needed]
+    # Past the largest size on offer there is only n = ∞, which the exact W has just checked.
+    return Advice("Too few samples", evidence, {"n": enough[0] if enough else None})
+
+
+def _about_the_mixture(problem: Problem, score: Match) -> Advice:
+    """Neither the solver's settings nor the estimate of W are to blame."""
+    p, k = problem.p, problem.k
+    if k > p * p / 4 and p > 2:
+        text = (
+            f"k = {k} is past p²/4 = {p * p / 4:g}. There, as the paper conjectures, the program "
+            "has optima that are not atoms, even if W is exact."
         )
-    if k > p * p / 4 and true < WELL_INSIDE:
-        return (
-            f"k = {k} is past p²/4 = {p * p / 4:g}, where the program has optima that are not "
-            "atoms, even if W is exact."
-        )
-    if settings.deflation == "clustering" and (clusters := deflation.labels.max() + 1) < k:
-        return f"The random starts fell into only {clusters} clusters, fewer than k = {k}."
-    if np.median(found) > STOPPED_SHORT * true + SOLVER_ACCURACY:
-        return (
-            f"The solver stopped short, a median {np.median(found):.1%} outside the subspace W "
-            f"(the truth: {true:.1%}). Bring μ nearer 5, or allow more steps."
-        )
-    return _sample_reason(problem, problem.n, result) if problem.n else ""
+        return Advice("Too many sources", text, {"k": max(p * p // 4, 2)})
+    cosines = np.abs(problem.mixing.T @ problem.mixing) - np.eye(k)
+    nearest = np.degrees(np.arccos(cosines[~score.is_recovered].max(axis=1).clip(max=1)))
+    text = (
+        f"The SDP misses {k - score.recovered}, a median {np.median(nearest):.0f}° from the "
+        "nearest other component. No setting that was tried does better, and nor does the exact W."
+    )
+    return Advice("A hard mixture", text)

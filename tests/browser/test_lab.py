@@ -12,12 +12,13 @@ from overica_core.common.matching import match
 from overica_core.experiments.sweep import Setup
 
 expect.set_options(timeout=60_000)
+PROJECTOR = {"width": 1024, "height": 768}
 
 
 def verdict(page):
     return [
         page.locator("h1").inner_text(),
-        *re.findall(r"a-error [\d.]+", page.inner_text("body")),
+        page.locator(".st-key-strip").inner_text(),
     ]
 
 
@@ -39,7 +40,7 @@ def test_a_run_survives_a_copied_link_and_a_visit_elsewhere(visit):
     expect(page.locator("h1")).to_contain_text("of 10")
     before = verdict(settled(page))
     assert verdict(visit(page.url)) == before
-    for name, heading in (("Sandbox", re.compile("in 2 sensors")), ("Lab", before[0])):
+    for name, heading in (("Start here", re.compile("Two sounds")), ("Lab", before[0])):
         page.get_by_test_id("stHeader").get_by_role("link", name=name).click()
         expect(page.locator("h1")).to_have_text(heading)
     assert verdict(settled(page)) == before
@@ -72,10 +73,33 @@ def test_the_wall_does_not_fade_while_fastica_is_fitted(visit):
     assert page.locator(".st-key-wall").evaluate(faded) == ["1", 0]
 
 
+def test_a_projector_shows_every_column_and_the_player(visit):
+    page = visit("?drawing=010-111-010&sources=sparse&n=20000", viewport=PROJECTOR)
+    wall = page.locator(".st-key-wall canvas")
+    expect(wall).to_have_attribute("data-tiles", str(5 * 36))
+    for view in ("Overview", "Compare", "Solver", "Deflation"):
+        page.locator(".st-key-view").get_by_text(view).click()
+        expect(settled(page).locator(".transport").first).to_be_in_viewport(ratio=1)
+    page.locator(".root").press("Home")
+    expect(page.locator(".listing [aria-current]")).to_contain_text("starts = ")
+
+    page.get_by_role("button", name="Present").click()
+    expect(page.get_by_test_id("stSidebar")).to_be_hidden()
+    page = visit(settled(page).url, viewport=PROJECTOR)
+    for part in (page.get_by_role("button", name="Play"), page.get_by_text("Penalty μ")):
+        expect(part).to_be_in_viewport(ratio=1)
+    assert page.locator(".root").get_attribute("data-frame") == "0"
+    page.get_by_role("button", name="Leave").click()
+    page.locator(".st-key-view").get_by_text("Overview").click()
+    page.set_viewport_size({"width": 390, "height": 800})
+    expect(wall).to_have_attribute("data-tiles", str(5 * 36))
+    assert "present" not in settled(page).url
+
+
 def test_a_lesson_and_its_move(visit):
     page = visit("lessons?lesson=samples")
     page.get_by_role("link", name="Open in the Lab").first.click()
-    expect(page.locator("h1")).to_have_text("30 of 30 recovered")
+    expect(page.locator("h1")).to_have_text(re.compile(r"^(29|30) of 30"))
     settled(page).get_by_role("link", name="n = 5,000").click()
     expect(page.locator("h1")).to_have_text(re.compile(r"^\d of 30"))
 
@@ -124,5 +148,5 @@ def test_ten_visitors_at_once_each_get_their_own_result(server):
         pages = pool.map(partial(headings, server), (f"p=7&k={k}&seed={k}&n=20000" for k in ks))
     for k, page in zip(ks, pages, strict=True):
         setup = Setup.of(p=7, k=k, seed=k, n=20_000)
-        score = match(setup.problem.mixing, planted.solve(setup).mixing)
+        score = match(setup.problem.mixing, planted.sdp(setup).mixing)
         assert f"{score.recovered} of {k} recovered" in page

@@ -38,7 +38,7 @@ def test_the_first_screen_tells_the_story_and_the_player_obeys(visit):
         expect(part).to_be_in_viewport(ratio=1)
     assert plays(film)
     expect(wall).to_have_attribute(
-        "aria-label", re.compile(r"FastICA \d within 8°; OverICA 36 within")
+        "aria-label", re.compile(r"FastICA \d within 8°; OverICA's SDP 36 within")
     )
 
     page.keyboard.press("Space")  # with nothing in focus, as a lecturer would
@@ -57,8 +57,8 @@ def test_the_first_screen_tells_the_story_and_the_player_obeys(visit):
     film.get_by_role("button", name="Clustering").click()
     expect(film).to_contain_text("54 guesses make")
     scrubber = film.get_by_role("slider")
-    scrubber.click(position={"x": 0.62 * scrubber.bounding_box()["width"], "y": 6})
-    expect(film).to_contain_text("hunts in what is left")
+    scrubber.click(position={"x": 0.8 * scrubber.bounding_box()["width"], "y": 6})
+    expect(film).to_contain_text("solves in what is left")
     film.get_by_label("Speed").select_option("4×")
     film.get_by_role("button", name="Play").click()
     expect(film).to_contain_text("36 of 36 found")
@@ -66,7 +66,7 @@ def test_the_first_screen_tells_the_story_and_the_player_obeys(visit):
     film.locator("canvas").click(position={"x": 40, "y": 50})
     solve = page.get_by_role("dialog")
     expect(solve).to_contain_text(re.compile(r"from true 1(?!\d)"))  # the tile was the A
-    expect(solve.locator(".root")).to_contain_text("duality gap")
+    expect(solve.locator(".root")).to_contain_text("def fista(")
     page.keyboard.press("Escape")
 
     nudge(settled(page), "Penalty μ", "Home")

@@ -6,6 +6,7 @@ from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 import explorer
+from explorer.runs import ahead
 
 
 @pytest.fixture
@@ -15,6 +16,8 @@ def open_page(monkeypatch):
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
     # Each AppTest would search all installed packages for components. Ours are in none of them.
     monkeypatch.setattr(manifest_scanner, "scan_component_manifests", list)
+    # Computing ahead would take the processor from the next test.
+    monkeypatch.setattr(ahead, "compute", lambda jobs, work: None)
 
     def run(page, **link):
         app = AppTest.from_file(Path(explorer.__file__).with_name("app.py"), default_timeout=120)

@@ -2,40 +2,28 @@
 
 import { clamp, dot, element, palette, surface, write } from "../shared/dom.js";
 import { pointOf } from "../shared/drag.js";
-import { between, card, inside, paint, rowOf } from "../shared/tiles.js";
+import { Listing } from "../shared/listing.js";
+import { between, card, grid, inside, paint, rowOf } from "../shared/tiles.js";
 import { Transport } from "../shared/transport.js";
 
 const LARGEST_CELL = 150;
-
-/** The box of each of `count` places, in the grid that gives them the most room. */
-function places(count, width, height) {
-  const cellWith = (rows) => Math.min(height / rows, width / Math.ceil(count / rows), LARGEST_CELL);
-  let rows = 1;
-  for (let more = 2; more <= count; more++) if (cellWith(more) > cellWith(rows)) rows = more;
-  const [columns, cell] = [Math.ceil(count / rows), cellWith(rows)];
-  const pitch = Math.min(width / columns, 1.25 * cell);
-  const size = Math.floor(0.88 * cell);
-  const [left, top] = [
-    (width - columns * pitch + pitch - size) / 2,
-    (height - rows * cell + cell - size) / 2,
-  ];
-  return (place) => ({
-    x: left + (place % columns) * pitch,
-    y: top + Math.floor(place / columns) * cell,
-    size,
-  });
-}
+const LEAST_HEIGHT = 150;
 
 export default function create(root, send) {
   const [count, line] = [element("strong"), element("span")];
   const canvas = element("canvas", { role: "img" });
   const transport = new Transport(root, show);
-  root.append(element("div", { class: "status" }, count, line), canvas, transport.element);
+  const [picture, listing] = [element("div", { class: "picture" }, canvas), new Listing()];
+  root.append(
+    element("div", { class: "status" }, count, line),
+    element("div", { class: "beside" }, picture, listing.element),
+    transport.element,
+  );
   let film, colours, width, height;
   let shown = [];
 
   function tilesOf(frame) {
-    const box = places(frame.room, width, height);
+    const box = grid(frame.room, { width, height }, LARGEST_CELL);
     const tile = (id, i) => ({
       id,
       target: frame.targets[i],
@@ -45,7 +33,7 @@ export default function create(root, send) {
       state: frame.states[i],
       degrees: frame.degrees[i],
       pile: frame.piles[i],
-      opacity: 1,
+      presence: 1,
     });
     return new Map(Array.from(frame.ids, (id, i) => [id, tile(id, i)]));
   }
@@ -55,16 +43,16 @@ export default function create(root, send) {
     const gone = [...before.values()].filter(({ id }) => !after.has(id));
     const moving = [...after.values()].map((to) => {
       const from = before.get(to.id);
-      if (!from) return { ...to, opacity: blend };
+      if (!from) return { ...to, presence: blend };
       const [x, y, size] = between([from.x, from.y, from.size], [to.x, to.y, to.size], blend);
       return { ...from, x, y, size, values: between(from.values, to.values, blend) };
     });
-    return [...gone.map((tile) => ({ ...tile, opacity: 1 - blend })), ...moving];
+    return [...gone.map((tile) => ({ ...tile, presence: 1 - blend })), ...moving];
   }
 
   /** Where a true component has no tile yet, its faint outline waits. */
   function vacancies(context, frame, opacity) {
-    const box = places(frame.room, width, height);
+    const box = grid(frame.room, { width, height }, LARGEST_CELL);
     for (let place = 0; place < frame.room; place++) {
       const { x, y, size } = box(place);
       Object.assign(context, { globalAlpha: opacity, strokeStyle: colours.neutral, lineWidth: 1 });
@@ -87,7 +75,7 @@ export default function create(root, send) {
     if (frame.seated) vacancies(context, frame, previous?.seated ? 1 : blend);
     for (const tile of shown) {
       const { x, y, size, pile } = tile;
-      context.globalAlpha = tile.opacity;
+      context.globalAlpha = tile.presence;
       card(context, colours, film.look, tile.values, tile.state, tile, tile.truth);
       if (pile > 1 && size >= 30) {
         dot(context, [x + size - 6, y + 7], 9, colours.text, colours.background);
@@ -104,6 +92,7 @@ export default function create(root, send) {
     count.textContent = last ? tally.replace("so far", "found") : tally;
     count.hidden = !film.truth;
     if (line.textContent !== frame.line) line.textContent = canvas.ariaLabel = frame.line;
+    listing.light(frame.action);
   }
 
   const under = (event) => shown.findLast((tile) => inside(tile, pointOf(event, canvas)));
@@ -127,15 +116,21 @@ export default function create(root, send) {
   return {
     update(data) {
       film = data;
+      listing.load(film.listing);
       transport.load(film.frames);
     },
     draw() {
-      [colours, width] = [palette(root), root.clientWidth];
+      [colours, width] = [palette(root), picture.clientWidth];
       const most = Math.max(...film.frames.map((frame) => frame.room));
       const oneRow = film.frames.at(-1).room * LARGEST_CELL <= width;
       const usual = oneRow ? LARGEST_CELL : Math.max(Math.min(0.31 * width, innerHeight / 3), 240);
       height =
         film.height ?? Math.round(clamp((most * 40 ** 2) / width, usual, Math.max(usual, 420)));
+      if (film.fill) {
+        const enough = Math.ceil((most * LARGEST_CELL) / width) * LARGEST_CELL;
+        const least = film.listing ? 2 * LEAST_HEIGHT : LEAST_HEIGHT;
+        height = Math.max(Math.min(transport.roomFor(canvas), enough), least);
+      }
       transport.render();
     },
     destroy: () => transport.destroy(),

@@ -7,6 +7,7 @@ import { ABSENT, card, inside, MISSED, PLAIN, rowOf } from "../shared/tiles.js";
 
 const LABEL = 17; // the height of a line of small text
 const SMALL = 30; // a tile below this size has tighter gaps and smaller labels
+const MARGIN = { named: 72, noted: 180, tight: 96 }; // left of the tiles, for the rows' names
 const NARROW = 480; // below this width a row's name stands above it
 
 /** A column's tiles share a number, unless their rows count on from a `first` of their own. */
@@ -57,20 +58,25 @@ export default function create(root, send) {
   function arrange(width) {
     const named = wall.rows.some((row) => row.name);
     const above = named && width < NARROW;
-    const left = named && !above ? (wall.rows.some((row) => row.note) ? 150 : 72) : 2;
     const count = Math.max(...wall.rows.map((row) => row.values.shape[0]));
     const [least, most] = wall.sizes;
     const gap = least < SMALL ? 2.5 : 6;
+    // Where the tiles need the room, a row's note goes under its name.
+    const noted = wall.rows.some((row) => row.note);
+    const tight = noted && !above && least < SMALL && width - MARGIN.noted < count * (20 + gap);
+    let left = noted ? MARGIN.noted : MARGIN.named;
+    if (tight) left = MARGIN.tight;
+    if (above || !named) left = 2;
     const across = wall.height
       ? Math.ceil(Math.sqrt((count * width) / wall.height))
       : Math.floor((width - left) / (least + gap));
-    const bands = wall.lines ?? (wall.wrap ? Math.ceil(count / across) : 1);
+    const bands = wall.lines ?? Math.ceil(count / Math.max(across, 1));
     const size = Math.floor(clamp((width - left) / Math.ceil(count / bands) - gap, least, most));
-    columns = Math.min(Math.floor((width - left) / (size + gap)), Math.ceil(count / bands));
+    columns = Math.min(Math.floor((width - left) / (size + gap)), Math.ceil(count / bands)) || 1;
     const names = [];
     let y = 3;
     tiles = [];
-    for (let first = 0; first < bands * columns; first += columns) {
+    for (let first = 0; first < count; first += columns) {
       for (const row of wall.rows) {
         if (named)
           names.push({
@@ -82,11 +88,13 @@ export default function create(root, send) {
         for (let index = first; index < Math.min(first + columns, row.values.shape[0]); index++) {
           tiles.push({ row, index, x: Math.round(left + (index - first) * (size + gap)), y, size });
         }
-        y += size + (wall.height ? gap : 9) + (row.labels ? LABEL - (size < SMALL ? 7 : 3) : 0);
+        const labels = row.labels ? LABEL - (size < SMALL ? 7 : 3) : 0;
+        y += size + (wall.height ? gap : 9) + Math.max(labels, tight && row.note ? 7 : 0);
       }
       if (!wall.height && !wall.lines) y += 8;
     }
-    return { names, left, height: wall.height || wall.lines ? y : y - 10 };
+    canvas.dataset.tiles = tiles.length;
+    return { names, tight, height: wall.height || wall.lines ? y : y - 10 };
   }
 
   const view = {
@@ -101,19 +109,26 @@ export default function create(root, send) {
       if (wall.waiting) requestAnimationFrame(() => setTimeout(send, 100, "ready", true));
     },
     draw() {
-      const { names, height } = arrange(root.clientWidth);
+      const { names, tight, height } = arrange(root.clientWidth);
       const [context, colours] = [surface(canvas, root.clientWidth, height), palette(root)];
       for (const { row, y, right } of names) {
+        const weight = row.ours ? 700 : 400;
+        if (tight) {
+          write(context, colours, row.name, 0, y - (row.note ? 2 : 0), {
+            size: 14,
+            weight,
+            align: "left",
+          });
+          write(context, colours, row.note, 0, y + 11, { size: 11, weight, align: "left" });
+          continue;
+        }
         const lines =
           right === root.clientWidth ? [row.name.replace("\n", " ")] : row.name.split("\n");
-        const style = { size: 15, weight: row.ours ? 700 : 400, align: "left" };
+        const style = { size: 15, weight, align: "left" };
         lines.forEach((text, i) => {
           write(context, colours, text, 0, y + LABEL * (i - (lines.length - 1) / 2), style);
         });
-        write(context, colours, row.note, right, y, {
-          weight: row.ours ? 700 : 400,
-          align: "right",
-        });
+        write(context, colours, row.note, right, y, { weight, align: "right" });
       }
       for (const tile of tiles) {
         const { row, index, x, y, size } = tile;
@@ -131,11 +146,19 @@ export default function create(root, send) {
           );
         const colour = state === MISSED ? colours.missed : colours.text;
         const [font, below] = size < SMALL ? [11, 10] : [13, 11];
-        if (row.labels)
-          write(context, colours, row.labels[index], x + size / 2, y + size + below, {
-            colour,
-            size: font,
-          });
+        const label = row.labels?.[index];
+        if (label)
+          write(
+            context,
+            colours,
+            size < 20 ? label.replace("°", "") : label,
+            x + size / 2,
+            y + size + below,
+            {
+              colour,
+              size: font,
+            },
+          );
         if (numberOf(tile) === wall.selected) {
           Object.assign(context, { strokeStyle: colours.accent, lineWidth: 3 });
           context.strokeRect(x - 1, y - 1, size + 2, size + 2);

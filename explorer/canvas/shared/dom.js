@@ -43,14 +43,14 @@ export function palette(root) {
   };
 }
 
-/** Size and clear a canvas, and return a context that draws sharply in CSS pixels. */
-export function surface(canvas, width, height) {
-  const ratio = window.devicePixelRatio || 1;
+/** Size and clear a canvas, and return a context that draws sharply in CSS pixels times `zoom`. */
+export function surface(canvas, width, height, zoom = 1) {
+  const ratio = zoom * (window.devicePixelRatio || 1);
   const [across, down] = [Math.round(width * ratio), Math.round(height * ratio)];
   if (canvas.width !== across || canvas.height !== down) {
     Object.assign(canvas, { width: across, height: down });
   }
-  Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
+  Object.assign(canvas.style, { width: `${zoom * width}px`, height: `${zoom * height}px` });
   const context = canvas.getContext("2d");
   context.setTransform(ratio, 0, 0, ratio, 0, 0);
   context.clearRect(0, 0, width, height);

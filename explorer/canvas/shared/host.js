@@ -17,8 +17,14 @@ function start(create, parent) {
   mounted.view = create(root, (event, value) => mounted.send(event, value));
   const observer = new ResizeObserver(() => requestAnimationFrame(() => redraw(mounted)));
   observer.observe(root);
+  // A component that fills the screen must also follow the window, and whatever stands above it.
+  const page = parent.host?.closest("[data-testid=stMainBlockContainer]");
+  if (page) observer.observe(page);
+  const resized = () => redraw(mounted);
+  addEventListener("resize", resized);
   mounted.stop = () => {
     observer.disconnect();
+    removeEventListener("resize", resized);
     mounted.view.destroy?.();
   };
   return mounted;
@@ -26,7 +32,10 @@ function start(create, parent) {
 
 function redraw(mounted) {
   const width = mounted.root.clientWidth;
-  const look = `${width} ${getComputedStyle(mounted.root).color}`;
+  const main = mounted.root.getRootNode().host?.closest("[data-testid=stMain]");
+  const top = mounted.fills && mounted.root.getBoundingClientRect().top + (main?.scrollTop ?? 0);
+  const room = mounted.fills && Math.round(innerHeight - top);
+  const look = `${width} ${room} ${getComputedStyle(mounted.root).color}`;
   if (!width || look === mounted.look) return;
   mounted.look = look;
   mounted.view.draw?.();
@@ -42,7 +51,10 @@ export function host(create) {
     const text = new TextDecoder().decode(data);
     if (text !== mounted.text) {
       Object.assign(mounted, { text, look: null, version: (mounted.version ?? 0) + 1 });
-      mounted.view.update(JSON.parse(text, unpacked));
+      const scene = JSON.parse(text, unpacked);
+      mounted.fills = Boolean(scene?.fill);
+      mounted.root.toggleAttribute("data-presenting", Boolean(scene?.presenting));
+      mounted.view.update(scene);
     }
     redraw(mounted);
     return mounted.stop;

@@ -6,7 +6,7 @@ export const ABSENT = -1;
 export const PLAIN = 0;
 export const RECOVERED = 1;
 export const MISSED = 2;
-const HUNTING = 3;
+const SOLVING = 3;
 const COUNTABLE = 30; // rows of pixels that are still meant to be seen one by one
 
 const scratch = document.createElement("canvas").getContext("2d", { willReadFrequently: true });
@@ -23,8 +23,8 @@ export function between(from, to, blend) {
 }
 
 /** Signed values as pixels, centred in a square. Zero is clear, and `limit` is full colour. */
-export function heat(context, colours, values, grid, box, limit = peakOf(values)) {
-  const { rows, columns, cells } = grid;
+export function heat(context, colours, values, layout, box, limit = peakOf(values)) {
+  const { rows, columns, cells } = layout;
   const [negative, positive] = [colours.negative, colours.positive].map(channels);
   const image = new ImageData(columns, rows);
   values.forEach((value, i) => {
@@ -119,22 +119,26 @@ export function paint(context, colours, look, values, box, truth, verdict) {
   else ({ atom, bars, arrow })[look.kind](context, colours, values, box, truth);
 }
 
-/** A tile on its card. A miss is dashed as well as orange, for those who cannot tell colours. */
-export function card(context, colours, look, values, state, { x, y, size }, truth) {
-  const framed = size >= 30 && state !== PLAIN;
-  const inset = look.kind === "grey" ? (framed ? 3 : 0) : size < 30 ? 1 : Math.round(size / 9);
+/**
+ * A tile on its card. A miss is dashed as well as orange, for those who cannot tell colours. A small
+ * tile is underlined, unless its box asks to be `framed`. The box's `opacity` fades only the face.
+ */
+export function card(context, colours, look, values, state, box, truth) {
+  const { x, y, size, opacity = 1, framed = size >= 30 } = box;
+  let inset = framed ? Math.round(size / 9) : Math.min(1, Math.floor(size / 20));
+  if (look.kind === "grey") inset = framed && state !== PLAIN ? 3 : 0;
   context.beginPath();
-  context.roundRect(Math.round(x), Math.round(y), size, size, size < 30 ? 0 : size / 12);
+  context.roundRect(Math.round(x), Math.round(y), size, size, framed ? size / 12 : 0);
   context.fillStyle = colours.panel;
   context.fill();
   const colour = {
     [RECOVERED]: colours.recovered,
     [MISSED]: colours.missed,
-    [HUNTING]: colours.text,
+    [SOLVING]: colours.text,
   }[state];
-  if (colour && size >= 30) {
+  if (colour && framed) {
     context.strokeStyle = colour;
-    context.lineWidth = (size < 50 ? 1.5 : 2) * (state === HUNTING ? 2 : 1);
+    context.lineWidth = (size < 50 ? 1.5 : 2) * (state === SOLVING ? 2 : 1);
     context.setLineDash(state === MISSED ? [5, 3] : []);
     context.stroke();
     context.setLineDash([]);
@@ -143,6 +147,8 @@ export function card(context, colours, look, values, state, { x, y, size }, trut
     context.fillRect(x, y + size + 1, size, 2);
     if (state === MISSED) context.clearRect(x + size / 3, y + size + 1, size / 3, 2);
   }
+  context.save();
+  context.globalAlpha *= opacity;
   paint(
     context,
     colours,
@@ -150,8 +156,27 @@ export function card(context, colours, look, values, state, { x, y, size }, trut
     values,
     { x: x + inset, y: y + inset, size: size - 2 * inset },
     truth,
-    state === HUNTING ? undefined : colour,
+    state === SOLVING ? undefined : colour,
   );
+  context.restore();
+}
+
+/** The box of each of `count` places, in the grid that gives them the most room in `area`. */
+export function grid(count, { x = 0, y = 0, width, height }, largest = 150) {
+  const cellWith = (rows) => Math.min(height / rows, width / Math.ceil(count / rows), largest);
+  let rows = 1;
+  for (let more = 2; more <= count; more++) if (cellWith(more) > cellWith(rows)) rows = more;
+  const [columns, cell] = [Math.ceil(count / rows), cellWith(rows)];
+  const pitch = Math.min(width / columns, 1.25 * cell);
+  const size = Math.floor(0.88 * cell);
+  const left = x + (width - columns * pitch + pitch - size) / 2;
+  const top = y + (height - rows * cell + cell - size) / 2;
+  return (place) => ({
+    x: left + (place % columns) * pitch,
+    y: top + Math.floor(place / columns) * cell,
+    size,
+    framed: size >= 20,
+  });
 }
 
 export function inside({ x, y, size }, point) {

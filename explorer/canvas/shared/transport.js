@@ -11,6 +11,7 @@ const ICONS = {
 const SPEEDS = [0.25, 0.5, 1, 2, 4];
 const MOVE_MS = 1100; // a frame that lasts longer holds still for the rest, to be read
 const REDRAW_MS = 30; // smooth enough, at half the work for a machine with no graphics card
+const FOLD_MARGIN = 14; // pixels under the controls
 const KEYS = "Space plays and pauses; ← and → step; Home and End jump; + and − change the speed.";
 
 function labelled(button, name) {
@@ -66,8 +67,8 @@ export class Transport {
     this.observer.observe(root);
   }
 
-  /** Start on `frames`, each with its `stage` and its length `ms`. */
-  load(frames) {
+  /** Start on `frames`, each with its `stage` and its length `ms`. A presenter's film waits. */
+  load(frames, paused = "presenting" in this.root.dataset) {
     let total = 0;
     this.frames = frames;
     this.ends = frames.map(({ ms }) => (total += ms));
@@ -80,8 +81,15 @@ export class Transport {
     const mark = ({ stage, first }) =>
       element("button", { title: stage, onclick: () => this.seek(first) }, stage);
     this.marks.replaceChildren(...this.stages.map(mark));
-    this.time = reducedMotion() ? total : 0;
-    this.run(!reducedMotion());
+    this.time = reducedMotion() && !paused ? total : 0;
+    this.run(!reducedMotion() && !paused);
+  }
+
+  /** The height at which `canvas` leaves these controls just in view, on a page not yet scrolled. */
+  roomFor(canvas) {
+    const scrolled = this.root.getRootNode().host?.closest("[data-testid=stMain]")?.scrollTop ?? 0;
+    const top = canvas.getBoundingClientRect().top + scrolled;
+    return Math.floor(innerHeight - top - this.element.offsetHeight - FOLD_MARGIN);
   }
 
   get frame() {

@@ -4,43 +4,28 @@ The truth only orders, signs and scores the tiles, after the fact.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby
 from operator import itemgetter
 
 import numpy as np
 
-from explorer.figures.playback import frame_steps, paces
+from explorer.figures.playback import frame_steps
 from explorer.figures.scenes import tiles
+from explorer.figures.scenes.frames import Frame, paced
 from overica_core.common import Array, unit_columns
 from overica_core.common.matching import RECOVERED_COSINE, match
+from overica_core.common.symmetric import symmetric_dim
 from overica_core.pipeline import Result
+from overica_core.planted.sdp_stage import SdpResult
 from overica_core.step_two.deflation import Deflation, Solve
+from overica_core.step_two.strategies import CUSTOM
 
+__all__ = ["Film", "Frame", "numbered_solves"]
+
+SOLVER_NAMES = {"fista": "FISTA", "projected-gradient": "Gradient steps", "exact": "Exact solves"}
 MOST_FRAMES = 24  # of one stage; a longer one skips some of its later steps
-MOST_HUNT_FRAMES = 120  # shared by the hunts, which keep two each however many there are
-READ_MS = 2200  # for a frame that brings a new sentence
-
-
-@dataclass(frozen=True)
-class Frame:
-    stage: str
-    line: str
-    room: int  # places in the layout
-    seated: bool  # whether place i is that of true component i
-    recovered: int
-    ids: Array  # (j,): each tile's solve, counted from 1; negative if a later stage added it
-    places: Array  # (j,)
-    directions: Array  # (j, p)
-    targets: Array  # (j,): the true component that each is scored against
-    states: Array  # (j,)
-    degrees: Array  # (j,): from the truth
-    piles: Array  # (j,): how many starts lie under each tile
-    ms: float = READ_MS
-
-    @property
-    def values(self) -> Array:
-        return tiles.levels(self.directions)
+MOST_ADAPTIVE_FRAMES = 120  # shared by the adaptive solves, which keep two each at least
 
 
 def numbered_solves(deflation: Deflation) -> list[Solve]:
@@ -51,11 +36,16 @@ def numbered_solves(deflation: Deflation) -> list[Solve]:
 
 class Film:
     def __init__(
-        self, truth: Array | None, result: Result, later: Sequence[tuple[str, Array]]
+        self,
+        truth: Array | None,
+        result: Result | SdpResult,
+        later: Sequence[tuple[str, Array]] = (),
+        from_sdp: bool = False,
     ) -> None:
         """`later` holds the name and the iterates (p, j) of the stages after the SDP.
 
-        With no `truth`, the run's own answer orders the tiles, and nothing is scored.
+        With no `truth`, the run's own answer orders the tiles, and nothing is scored. With
+        `from_sdp`, the film begins at the SDP's answer.
         """
         self.scored = truth is not None
         truth = unit_columns(result.mixing if truth is None else truth)
@@ -64,71 +54,113 @@ class Film:
         ends = unit_columns(result.step_one.to_data(self.deflation.directions))
         self.ends = (ends * tiles.signs(truth, ends)).T
         self.seats = {atom: seat for seat, atom in enumerate(match(truth, ends).order) if atom >= 0}
-        stages = [self._starts(), self._hunts(), self._refinements(later)]
-        searched = [frame for stage in stages for frame in _paced(list(stage))]
+        name = result.settings.deflation_name
+        self.custom = name.removeprefix(CUSTOM) if name.startswith(CUSTOM) else None
+        started = set(map(id, self.deflation.starts))
+        self.kept = [i for i, atom in enumerate(self.deflation.atoms) if id(atom.solve) in started]
+        stages = [self._handover()] if from_sdp else [self._starts(), self._further_solves()]
+        stages.append(self._refinements(later))
+        searched = [frame for stage in stages for frame in paced(list(stage))]
         self.frames = [*searched, self._ending(searched[-1].stage)]
 
     def _starts(self) -> Iterator[Frame]:
-        starts, labels = self.deflation.starts, self.deflation.labels
+        starts = self.deflation.starts
         if not starts:
             return
-        exact = self.result.settings.solver == "exact"
-        stage, count = "Exact solves" if exact else "FISTA", len(starts)
+        solver, count = self.result.settings.solver, len(starts)
+        stage = SOLVER_NAMES[solver]
         ids, paths = self._ids(starts), [self._path(start) for start in starts]
+        aims = np.linalg.eigh([start.objective for start in starts])[1][..., -1]
+        aims = unit_columns(self.result.step_one.to_data(aims.T)).T
         for step in frame_steps(max(map(len, paths)), MOST_FRAMES):
-            moving = sum(len(path) > step + 1 for path in paths)
-            line = (
-                f"{count} searches start blank. No guess is better than another yet, so each "
-                "shows noise."
-                if step == 0
-                else "The exact program takes each guess straight to its optimum."
-                if exact
-                else f"FISTA, step {step}: every guess slides toward a component that the data "
-                f"supports. {moving} of {count} are still moving."
-            )
-            yield self._frame(stage, line, ids, _at(paths, step), np.arange(count), count)
+            guesses = _at(paths, step)
+            if step == 0:
+                line = (
+                    f"{count} solves start blank, drawn here as noise. Each has its own random G."
+                )
+            elif solver == "exact":
+                line = "The exact program takes each guess straight to its optimum."
+            else:
+                cosines = np.abs(np.sum(guesses * aims, axis=1)).clip(max=1)
+                turned = np.degrees(np.arccos(np.median(cosines)))
+                running = sum(len(path) > step + 1 for path in paths)
+                line = (
+                    f"Step {step}: the guesses have turned a median {turned:.0f}° from where their "
+                    f"G first pointed. {running} of {count} solves go on."
+                )
+            frame = self._frame(stage, line, ids, guesses, np.arange(count), count)
+            yield replace(frame, action="solves" if step else "starts")
+        if len(self.deflation.labels):
+            yield self._gathering(ids, _at(paths, max(map(len, paths))))
+        if self.kept:
+            yield self._selection()
 
-        ends = _at(paths, max(map(len, paths)))
+    def _gathering(self, ids: Array, ends: Array) -> Frame:
+        labels = self.deflation.labels
         nearest = np.abs(ends[np.unique(labels, return_index=True)[1]] @ self.truth).argmax(axis=1)
         places = np.argsort(np.argsort(nearest, kind="stable"))[labels]
-        line = f"Guesses that ended alike gather: {count} guesses make {len(nearest)} clusters."
+        line = f"Guesses that ended alike gather: {len(ids)} guesses make {len(nearest)} clusters."
         piles = np.bincount(labels)[labels]
-        yield self._frame("Clustering", line, ids, ends, places, len(nearest), piles)
+        frame = self._frame("Clustering", line, ids, ends, places, len(nearest), piles)
+        return replace(frame, action="cluster")
 
-        kept = [i for i, atom in enumerate(self.deflation.atoms) if atom.cluster is not None]
-        clusters = [self.deflation.atoms[i].cluster for i in kept]
-        missing = len(self.deflation.atoms) - len(set(clusters))
-        line = "Each cluster keeps its best guess"
-        dropped = len(nearest) - len(set(clusters))
-        line += f", except {dropped} that fit the data less well." if dropped else "."
-        if missing:
+    def _selection(self) -> Frame:
+        atoms, labels = self.deflation.atoms, self.deflation.labels
+        clusters = {atoms[i].cluster for i in self.kept}
+        if self.custom:
+            line = f"{self.custom} keeps {len(self.kept)} of these solves."
+        else:
+            dropped = len(set(labels)) - len(clusters)
+            line = "Each cluster keeps its best guess"
+            line += f", except {dropped} that lie further outside W." if dropped else "."
+            if repeats := len(self.kept) - len(clusters):
+                line += f" That is {repeats} too few, so repeats fill their places."
+        if missing := len(atoms) - len(self.kept):
             line += f" That leaves {missing} to find."
-        frame = self._seated("Clustering", line, {i: self.ends[i] for i in kept})
-        seated = [cluster for i, cluster in zip(kept, clusters, strict=True) if i in self.seats]
-        yield replace(frame, piles=np.bincount(labels)[np.array(seated, int)])
+        stage = "Clustering" if len(labels) else "Selection"
+        frame = self._seated(stage, line, {i: self.ends[i] for i in self.kept})
+        if len(labels):
+            seated = [atoms[i].cluster for i in self.kept if i in self.seats]
+            frame = replace(frame, piles=np.bincount(labels)[np.array(seated, int)])
+        return replace(frame, action="keep")
 
-    def _hunts(self) -> Iterator[Frame]:
+    def _further_solves(self) -> Iterator[Frame]:
+        """The atoms that are not among the random starts, in batches that ran on one subspace."""
         atoms = self.deflation.atoms
-        found = {i: self.ends[i] for i, atom in enumerate(atoms) if atom.cluster is not None}
-        hunted = [
-            ((atom.solve.hunt or atom.solve).n_deflated, i)
-            for i, atom in enumerate(atoms)
-            if atom.cluster is None and i in self.seats
-        ]
-        batches = [[i for _, i in batch] for _, batch in groupby(hunted, itemgetter(0))]
-        for batch in batches:
+        found = {i: self.ends[i] for i in self.kept}
+        others = [i for i in range(len(atoms)) if i not in found and i in self.seats]
+        batches = [(line, list(batch)) for line, batch in groupby(others, self._origin)]
+        for line, batch in batches:
             paths = [self._path(atoms[i].solve) for i in batch]
-            line = f"Deflation takes the {len(found)} found out of the search, and hunts "
-            line += "in what is left."
-            if not found:
-                line = "Deflation hunts for one component at a time, each from a random guess."
-            most = min(max(MOST_HUNT_FRAMES // len(batches), 2), MOST_FRAMES // 2)
+            most = min(max(MOST_ADAPTIVE_FRAMES // len(batches), 2), MOST_FRAMES // 2)
             for step in frame_steps(max(map(len, paths)), most):
                 now = dict(zip(batch, _at(paths, step), strict=True))
                 frame = self._seated("Deflation", line, found | now)
-                frame.states[len(found.keys() & self.seats.keys()) :] = tiles.HUNTING
-                yield frame
+                frame.states[len(found.keys() & self.seats.keys()) :] = tiles.SOLVING
+                yield replace(frame, action="solve" if step else "remove")
             found |= {i: self.ends[i] for i in batch}
+
+    def _origin(self, index: int) -> str:
+        """How an atom was found, from the record of its solves."""
+        atom, who = self.deflation.atoms[index], self.custom or "Adaptive deflation"
+        if not atom.solved:
+            return f"{who} computes these directions by its own means."
+        first = atom.solve.hunt or atom.solve
+        line = f"{who} solves on the whole of W."
+        if first.n_deflated:
+            line = f"{who} takes {first.n_deflated} found out of W, and solves in what is left."
+        if atom.solve.hunt:
+            line += " Then it solves again from there"
+            line += "." if atom.solve.n_deflated else ", on the whole of W."
+        return line
+
+    def _handover(self) -> Iterator[Frame]:
+        line = "This is the SDP's answer, from which refinement starts."
+        if not all(atom.solved for atom in self.deflation.atoms):
+            line = "Refinement starts from these directions, which are not the SDP's."
+        if self.result.step_one.k >= symmetric_dim(len(self.truth)):
+            line = "The SDP can say nothing here, so these first directions are arbitrary."
+        yield self._seated("Start", line, dict(enumerate(self.ends)))
 
     def _refinements(self, later: Sequence[tuple[str, Array]]) -> Iterator[Frame]:
         stages = [list(group) for _, group in groupby(later, itemgetter(0))]
@@ -143,14 +175,13 @@ class Film:
 
     def _ending(self, stage: str) -> Frame:
         frame = self._matched(stage, "", self.result.mixing)
+        line = f"Done, by {self.result.stage}."
         if not self.scored:
-            return replace(frame, line=f"Done, by {self.result.stage}.")
-        misses = frame.room - frame.recovered
-        line = f"Done, by {self.result.stage}. " + (
-            f"{misses} of them {'is' if misses == 1 else 'are'} more than 8° from the truth."
-            if misses
-            else "All are within 8° of the truth, which the fit never saw."
-        )
+            return replace(frame, line=line)
+        if misses := frame.room - frame.recovered:
+            line += f" {misses} {'is' if misses == 1 else 'are'} more than 8° from the truth."
+        else:
+            line += " All are within 8° of the truth, which the fit never saw."
         return replace(frame, line=line, states=tiles.outcomes(frame.states == tiles.RECOVERED))
 
     def _path(self, solve: Solve) -> Array:
@@ -214,16 +245,3 @@ class Film:
 
 def _at(paths: Sequence[Array], step: int) -> Array:
     return np.array([path[min(step, len(path) - 1)] for path in paths])
-
-
-def _paced(frames: list[Frame]) -> list[Frame]:
-    """Time the frames by how far their tiles change. Those with a new sentence keep their time."""
-    moves, values = {}, [frame.values.astype(float) for frame in frames]
-    for i in range(1, len(frames)):
-        before, after = frames[i - 1], frames[i]
-        if after.stage != "Clustering":
-            _, old, new = np.intersect1d(before.ids, after.ids, return_indices=True)
-            moved = np.linalg.norm(values[i][new] - values[i - 1][old])
-            moves[i] = moved + tiles.FULL * (len(after.ids) - len(new))  # or came in
-    times = dict(zip(moves, paces(np.array(list(moves.values()))), strict=True))
-    return [replace(frame, ms=times.get(i, frame.ms)) for i, frame in enumerate(frames)]

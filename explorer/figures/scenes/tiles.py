@@ -14,7 +14,7 @@ from overica_core.planted.letters import Grid
 
 Scene = dict[str, Any]
 
-ABSENT, PLAIN, RECOVERED, MISSED, HUNTING = range(-1, 4)  # as in canvas/shared/tiles.js
+ABSENT, PLAIN, RECOVERED, MISSED, SOLVING = range(-1, 4)  # as in canvas/shared/tiles.js
 FULL = 127  # the level of full colour: a byte is finer than the eye
 
 

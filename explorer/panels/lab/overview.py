@@ -9,24 +9,29 @@ import streamlit as st
 from explorer.canvas import mount
 from explorer.figures.scenes import tiles
 from explorer.panels import player, wall
+from explorer.runs import planted
 from explorer.runs.planted import RIVAL_ROWS
 from explorer.ui.lab_controls import DRAWING
 from explorer.ui.links import Values
+from explorer.ui.presenting import presenting
+from overica_core.common import Array
 from overica_core.common.matching import match
 from overica_core.experiments.sweep import Setup
-from overica_core.pipeline import Result
 from overica_core.planted.problem import Problem
 
 
-def overview(setup: Setup, result: Result, values: Values) -> None:
+def overview(setup: Setup, values: Values) -> None:
     problem = setup.problem
+    if presenting():
+        player.show(setup, "film", values["atoms"], fill=True)
+        return
     wall.show(setup, "wall", values["atoms"])
     with st.container(horizontal=True, key="stage"):
         with st.container(key="film-column"):
-            player.show(setup, result, "film", values["atoms"])
+            player.show(setup, "film", values["atoms"], fill=True)
         if problem.grid:
-            with st.container(width=160):
-                _pad(problem, result)
+            with st.container(width=140):
+                _pad(problem, planted.sdp(setup).mixing)
     few = f" FastICA gets {RIVAL_ROWS:,} samples." if (problem.n or np.inf) > RIVAL_ROWS else ""
     st.caption(
         f"{wall.key_to(wall.look_of(problem, values['atoms']))} PCA and FastICA are the standard "
@@ -36,7 +41,7 @@ def overview(setup: Setup, result: Result, values: Values) -> None:
     player.downloads(setup, values["atoms"])
 
 
-def _pad(problem: Problem, result: Result) -> None:
+def _pad(problem: Problem, found: Array) -> None:
     def hide(text: Any) -> None:
         with suppress(ValueError):
             st.session_state[DRAWING.key] = DRAWING.parse(str(text))
@@ -44,10 +49,10 @@ def _pad(problem: Problem, result: Result) -> None:
     data = {
         "look": wall.look_of(problem),
         "pixels": np.zeros(problem.p),
-        "verdict": "It will be mixed with the others. Will it come back?",
+        "verdict": "Will it come back?",
     }
     if problem.drawing:
-        matched = match(problem.mixing, result.mixing)
+        matched = match(problem.mixing, found)
         outcome = "Yours came back" if matched.is_recovered[-1] else "Yours was missed"
         data |= {
             "pixels": problem.mixing[:, -1],

@@ -9,20 +9,22 @@ from explorer.figures import atoms as figures
 from explorer.figures.scenes import tiles
 from explorer.figures.signals import source_comparison
 from explorer.panels import wall
+from explorer.runs import planted
 from explorer.ui.controls import Choice, Whole, labelled
 from explorer.ui.links import Values
-from explorer.ui.page import chart, clickable_chart, remember
+from explorer.ui.page import chart, clickable_chart, progress_bar, remember
+from explorer.ui.presenting import presenting
 from overica_core.common.matching import match
 from overica_core.experiments.sweep import Setup
 from overica_core.inference.sources import ROW_METHODS
-from overica_core.pipeline import Result
+from overica_core.planted.sdp_stage import is_uninformative
 from overica_core.planted.source_scores import score_sources
 
 STAGE = Choice(
     "stage",
     "Stage",
-    "refined",
-    options={"sdp": "Before refinement", "refined": "After refinement"},
+    "sdp",
+    options={"sdp": "The SDP", "refined": "After refinement"},
     widget="segmented_control",
 )
 PAIR = Whole(
@@ -39,12 +41,16 @@ INFERENCE = Choice(
 CONTROLS = (STAGE, PAIR, INFERENCE)
 
 
-def atoms(setup: Setup, result: Result, values: Values) -> None:
+def atoms(setup: Setup, values: Values) -> None:
     truth = setup.problem.mixing
-    estimate = result.sdp_model.mixing if values["stage"] == "sdp" else result.mixing
+    only_refined = is_uninformative(setup.problem)
+    with progress_bar() as progress:
+        stage = planted.solve if only_refined or values["stage"] == "refined" else planted.sdp
+        estimate = stage(setup, progress).mixing
     matched = match(truth, estimate)
     with st.container(horizontal=True, vertical_alignment="center"):
-        STAGE.show(label_visibility="collapsed")
+        if not only_refined:
+            STAGE.show(label_visibility="collapsed")
         st.markdown(PAIR.label, width="content")
         index = PAIR.show(max_value=setup.problem.k, width=130, label_visibility="collapsed") - 1
     if values["atoms"]:
@@ -65,8 +71,10 @@ def atoms(setup: Setup, result: Result, values: Values) -> None:
             "Each true component stands above the one found, with the angle between them; a miss "
             "has a dashed orange frame. Click a pair to see its atoms below."
         )
+    if presenting():
+        return
     if matched.order[index] < 0:
-        st.info(f"Before refinement there are only {result.step_one.k} atoms, none of them this.")
+        st.info(f"The fit has only {estimate.shape[1]} components, and none of them is this one.")
     else:
         pair = truth[:, index], matched.aligned[:, index]
         left, right = st.columns([2, 1])
@@ -83,13 +91,6 @@ def atoms(setup: Setup, result: Result, values: Values) -> None:
             "A bright diagonal is success; a bright cell beside it is a pair of close components.",
         )
     ]
-    if values["stage"] != "sdp" and result.uncertainty is not None:
-        held = sum(matched.degrees <= result.uncertainty[matched.order])
-        caption = (
-            "The fit says how sure it is without the truth. Its bar should hold the real error 9 "
-            f"times in 10, and here it does for {held} of {setup.problem.k}."
-        )
-        charts.append((figures.certainty(matched, result.uncertainty), caption))
     if len(truth) == 3:
         caption = "Drag to turn: each found arrow should lie along a true one."
         charts.append((figures.sphere(truth, matched), caption))
@@ -98,10 +99,12 @@ def atoms(setup: Setup, result: Result, values: Values) -> None:
             chart(figure, caption)
 
 
-def sources(setup: Setup, result: Result, values: Values) -> None:
+def sources(setup: Setup, values: Values) -> None:
     with st.container(horizontal=True):
         index = PAIR.show(label="Source", max_value=setup.problem.k, width=160) - 1
         method = INFERENCE.show()
+    with progress_bar() as progress:
+        result = planted.solve(setup, progress)
     look = wall.look_of(setup.problem, values["atoms"])
     _choose_pair([tiles.row("", setup.problem.mixing, look)], index, wall.SMALL)
     scores = remember(
@@ -110,8 +113,9 @@ def sources(setup: Setup, result: Result, values: Values) -> None:
     chart(
         source_comparison(scores, index, match(setup.problem.mixing, result.mixing).is_recovered),
         f"A source is its component's weight in each sample: click a component to see it. This is "
-        f"the {scores.method} estimate, on fresh samples. With k > p it is not exact even given "
-        "the true mixing matrix D, so a bar that reaches its diamond loses nothing by the fit.",
+        f"the {scores.method} estimate after refinement, on fresh samples. With k > p it is not "
+        "exact even given the true mixing matrix D, so a bar that reaches its diamond loses "
+        "nothing by the fit.",
     )
 
 

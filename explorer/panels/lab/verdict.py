@@ -1,22 +1,35 @@
-"""What the Lab says about a run: what was hidden, how much came back, and how sure that is."""
+"""What the Lab says about a run: what was hidden, how much came back, and what would help."""
 
-import numpy as np
 import streamlit as st
 
+from explorer.runs import planted
+from explorer.ui import lab_controls
+from explorer.ui.links import OVERRULED, Values
+from explorer.ui.page import progress_bar
 from overica_core.common import Array
 from overica_core.common.matching import match
 from overica_core.common.symmetric import symmetric_dim
 from overica_core.experiments.sweep import Setup
 from overica_core.pipeline import Result
-from overica_core.planted.diagnosis import diagnose
 from overica_core.planted.problem import Problem
+from overica_core.planted.sdp_stage import is_uninformative
 
 SCORE_HELP = (
-    "Recovered means within 8° of the truth. The paper's method is a semidefinite program, or "
-    "SDP, and μ and deflation act on it. Refinement then repairs much of what it gets wrong, "
-    "by whichever fit suits the data."
+    "Recovered means within 8° of the truth. The SDP is the paper's semidefinite program, and μ "
+    "and deflation act on it. Refinement is our addition: it then adjusts all components together."
 )
-LOCAL_HELP = " Here the SDP works on local covariances, which are our addition to the paper."
+LOCAL_HELP = " Here the SDP works on local covariances, which are also our addition."
+BUTTONS = {
+    "mu": "Set μ = {}",
+    "steps": "Take {} steps a round",
+    "rounds": "Allow {} rounds",
+    "solver": "Use FISTA",
+    "deflation": "Use the default deflation",
+    "subspace": "Use the cumulants",
+    "sources": "Use Laplace sources",
+    "n": "Set n = {}",
+    "k": "Set k = {}",
+}
 
 
 def sentence(problem: Problem) -> str:
@@ -29,60 +42,57 @@ def sentence(problem: Problem) -> str:
     )
 
 
-def _scores(truth: Array, result: Result) -> list[int]:
-    """How many are recovered before refinement, and after it."""
-    return [match(truth, model.mixing).recovered for model in (result.sdp_model, result.model)]
+def headline(setup: Setup) -> None:
+    """The SDP's score. Where the SDP can say nothing, it is that of the stage that did the work."""
+    stage = planted.solve if is_uninformative(setup.problem) else planted.sdp
+    with progress_bar() as progress:
+        score = match(setup.problem.mixing, stage(setup, progress).mixing)
+    st.title(f"{score.recovered} of {setup.problem.k} recovered", anchor=False)
+
+
+def second_score(setup: Setup) -> str:
+    """The line under the headline. It waits for refinement."""
+    with progress_bar() as progress:
+        result = planted.solve(setup, progress)
+    if is_uninformative(setup.problem):
+        return f"by {result.stage}"
+    return (
+        f"by the SDP; **{match(setup.problem.mixing, result.mixing).recovered}** after refinement"
+    )
 
 
 def both_scores(truth: Array, result: Result) -> None:
-    sdp, final = _scores(truth, result)
-    counts(sdp, final, truth.shape[1], local=result.subspace == "local")
+    (p, k), models = truth.shape, (result.sdp_model, result.model)
+    sdp, final = (match(truth, model.mixing).recovered for model in models)
+    counts(sdp if k < symmetric_dim(p) else None, final, k, local=result.subspace == "local")
 
 
-def counts(sdp: int, final: int, k: int, local: bool) -> None:
+def counts(sdp: int | None, final: int, k: int, local: bool) -> None:
+    """For a page that shows the refined answer. `sdp` is None where the SDP can say nothing."""
     st.title(f"{final} of {k} recovered", anchor=False)
-    what, hint = ("SDP", SCORE_HELP + LOCAL_HELP) if local else ("method", SCORE_HELP)
-    st.markdown(f"**{sdp}** by the paper's {what} alone", help=hint)
-
-
-def reasons(setup: Setup, result: Result) -> None:
-    found = diagnose(setup.problem, result)
-    notes = [note for note in result.notes if not (found and "Gaussian" in note)]
-    sdp, final = _scores(setup.problem.mixing, result)
-    if found and sdp < final == setup.problem.k:
-        found.insert(0, "**Refinement saved this run.**")
-    if found or notes:
-        st.info(" ".join(found + notes))
-
-
-def details(setup: Setup, result: Result) -> None:
-    p, k = setup.problem.p, setup.problem.k
-    landmarks = {"p": p, "p²/4": p * p / 4, "m": symmetric_dim(p)}
-    standing = [
-        f"{'above' if k > at else 'at' if k == at else 'below'} {name}\u00a0=\u00a0{at:g}"
-        for name, at in landmarks.items()
-    ]
-    stages = (
-        ("After the paper's SDP", result.sdp_model, result.step_one.seconds + result.sdp_seconds),
-        (f"After {result.stage}", result.model, result.seconds),
+    said = (
+        "The SDP can say nothing here" if sdp is None else f"**{sdp}** by the SDP before refinement"
     )
-    cells = {}
-    for name, model, seconds in stages:
-        matched = match(setup.problem.mixing, model.mixing)
-        cells[name] = (
-            f"**{matched.recovered} of {k}**, a-error {matched.a_error:.3f} in {seconds:.2f} s"
-        )
-    if result.uncertainty is not None and result.misfit is not None:
-        cells["Median uncertainty"] = f"**{np.median(result.uncertainty):.2g}°**"
-        cells["Misfit"] = f"**{result.misfit:.2f}**"
-    st.markdown("\n".join(map("|".join, (cells, ["---"] * len(cells), cells.values()))))
-    st.caption(
-        f"k = {k} is {', '.join(standing[:2])} and {standing[2]}. The a-error is the mean angle to "
-        "the truth, as a share of 90°. "
-        + (
-            "The uncertainty and the misfit need no truth. A component should lie within its "
-            "uncertainty 9 times in 10. " + " ".join(result.remarks)
-            if result.remarks
-            else "Without samples there is no uncertainty or misfit to measure."
-        )
-    )
+    st.markdown(said, help=SCORE_HELP + LOCAL_HELP * local)
+
+
+def advice(setup: Setup) -> None:
+    """The measured cause of the SDP's misses, and a button that applies the remedy."""
+    with progress_bar() as progress:
+        advised = planted.advice(setup, progress)
+    st.markdown(f"**{advised.cause}.** {advised.text}" if advised.cause else advised.text)
+    if advised.change:
+        change = lab_controls.control_values(advised.change)
+        st.button(_label(change), key="follow", type="primary", on_click=_follow, args=(change,))
+
+
+def _label(change: Values) -> str:
+    key, value = next(iter(change.items()))
+    ladders = {"n": lab_controls.N, "mu": lab_controls.MU}
+    return BUTTONS[key].format(ladders[key].shown(value) if key in ladders else value)
+
+
+def _follow(change: Values) -> None:
+    st.session_state.update(change)
+    for key in change:
+        st.session_state.get(OVERRULED, {}).pop(key, None)

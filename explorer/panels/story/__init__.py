@@ -1,6 +1,6 @@
 """Start here: the method as a story. Only the open chapter's figures are computed."""
 
-from explorer.panels.story import mixtures, patches, solver, subspace, windows
+from explorer.panels.story import mixtures, patches, refinement, solver, subspace, windows
 from explorer.panels.story.frame import Chapter
 
 CHAPTERS = {
@@ -12,9 +12,12 @@ CHAPTERS = {
     "corners": Chapter("Corners", "The atoms are the corners of a convex set", solver.corners),
     "fista": Chapter("FISTA and μ", "From noise to a letter, step by step", solver.fista),
     "deflation": Chapter("Deflation", "From one atom to all of them", solver.deflation),
+    "refinement": Chapter("Refinement", "Then adjust them all together", refinement.refinement),
     "windows": Chapter("Real signals", "Real signals are easier than dice", windows.dice),
     "patches": Chapter("Images", "What photographs are made of", patches.patches),
 }
 CONTROLS = tuple(
-    control for part in (mixtures, subspace, solver, windows, patches) for control in part.CONTROLS
+    control
+    for part in (mixtures, subspace, solver, refinement, windows, patches)
+    for control in part.CONTROLS
 )

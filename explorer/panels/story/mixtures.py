@@ -8,7 +8,7 @@ import streamlit as st
 from explorer.figures import story as figures
 from explorer.figures import theme
 from explorer.panels import sandbox
-from explorer.panels.story.frame import Outcome, beat, mathematics, predict
+from explorer.panels.story.frame import Outcome, beat, look_for, mathematics, predict
 from explorer.runs import story as runs
 from explorer.runs.sandbox import Mixture
 from explorer.ui.controls import Whole
@@ -148,6 +148,13 @@ def third(values: Values) -> None:
     """)
     with figure:
         found = sandbox.show(THREE, SAMPLES, methods=("FastICA", "OverICA"), editable=False)
+
+    stage = found["OverICA"].stage if found else ""
+    look_for(
+        words,
+        "Two sensors are too few for the paper's method, as chapter 6 shows. OverICA's lines here "
+        f"come from our refinement (chapter 9){f', by {stage}' if stage else ''}.",
+    )
 
     def outcome() -> Outcome:
         if found is None:

@@ -20,12 +20,14 @@ METHOD = Choice(
     widget="segmented_control",
 )
 CONTROLS = (METHOD,)
+WINDOW = 4  # pixels a side
 
 
-def _concentration(mixing: Array) -> float:
-    """The median share of a component's energy that its strongest quarter of pixels holds."""
-    energy = np.sort(mixing**2, axis=0)[::-1]
-    return float(np.median(energy[: len(energy) // 4].sum(axis=0) / energy.sum(axis=0)))
+def _concentration(mixing: Array, size: int) -> float:
+    """The median share of a component's energy that its strongest square window holds."""
+    energy = (mixing**2 / np.sum(mixing**2, axis=0)).T.reshape(-1, size, size)
+    windows = np.lib.stride_tricks.sliding_window_view(energy, (WINDOW, WINDOW), axis=(1, 2))
+    return float(np.median(windows.sum(axis=(3, 4)).max(axis=(1, 2))))
 
 
 def patches(values: Values) -> None:
@@ -70,16 +72,16 @@ def patches(values: Values) -> None:
             $n = {saved.settings["n_samples"]}$, as in the paper's Section 3.4. Each tile is a
             column of $D$, folded back into a square.
         """)
-        ours, waves = _concentration(found["overica"]), _concentration(found["pca"])
+        ours, waves = (_concentration(found[name], size) for name in ("overica", "pca"))
         predict(
             f"What will OverICA's {k} ingredients look like?",
             ["More waves across the patch", "Short edges and bars"],
             {"found_by": "overica"},
             lambda: (
                 int(ours > waves),
-                f"A quarter of the pixels hold a median {ours:.0%} of a component's energy, "
-                f"against {waves:.0%} for PCA. Nobody asked for edges: they come from "
-                "independence alone.",
+                f"One {WINDOW}×{WINDOW} window, {WINDOW**2 / p:.0%} of the patch, holds a median "
+                f"{ours:.0%} of a component's energy, against {waves:.0%} for PCA. Nobody asked "
+                "for edges: they come from independence alone.",
             ),
         )
     st.markdown("**That is the whole method.** Now play with it:")

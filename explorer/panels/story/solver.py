@@ -1,5 +1,6 @@
 """Chapters 6 to 8: Step II, from the corners of a convex set to all the atoms."""
 
+import numpy as np
 import streamlit as st
 
 from explorer.figures.deflation import deflation_map
@@ -12,8 +13,8 @@ from explorer.ui.links import Values
 from explorer.ui.page import chart, progress_bar
 from overica_core.common.matching import match
 from overica_core.experiments.sweep import Setup
-from overica_core.pipeline import Result
 from overica_core.planted.problem import Problem
+from overica_core.planted.sdp_stage import SdpResult
 from overica_core.settings import DEFLATIONS, Settings
 
 SHAPE = Choice(
@@ -37,11 +38,11 @@ HUNT = Choice(
 CONTROLS = (SHAPE, PRICE, HUNT)
 
 
-def _solved(setup: Setup) -> tuple[Result, int]:
-    """The run, and how many sources the paper's method recovers before any refinement."""
+def _solved(setup: Setup) -> tuple[SdpResult, int]:
+    """The run, and how many sources the SDP recovers before refinement."""
     with progress_bar() as progress:
-        result = planted.solve(setup, progress)
-    return result, match(setup.problem.mixing, result.sdp_model.mixing).recovered
+        result = planted.sdp(setup, progress)
+    return result, match(setup.problem.mixing, result.mixing).recovered
 
 
 def corners(values: Values) -> None:
@@ -99,14 +100,14 @@ def fista(values: Values) -> None:
         nearest matrix that could be a covariance.
 
         Each tile is one solve on the letters' W, with its own random G.
-        Watch the noise turn into letters.
+        Watch where the guesses end, and then change μ.
     """)
     setup = runs.letters(mu=values["price"])
     with words:
         PRICE.show()
     result, recovered = _solved(setup)
     with figure:
-        player.show(setup, result, "story player")
+        player.show(setup, "story player")
         st.caption("Every frame is a real step of the solver. Click a tile to open its solve.")
     with words:
         mathematics(r"""
@@ -115,20 +116,23 @@ def fista(values: Values) -> None:
             \max_B\ \langle G, B\rangle - \frac{\mu}{2} \sum_j \langle B, F_j\rangle^2 \tag{12}
             $$
             over $\operatorname{tr} B = 1$ and $B \succeq 0$. FISTA (Algorithm 2) takes steps of
-            length $1/\mu$, and projects by moving the eigenvalues onto the simplex. Every few
-            steps, $G$ is replaced by the best atom so far.
+            length $1/\mu$ from a look-ahead point $Y$, which is $B$ carried on by its momentum. It
+            projects by moving the eigenvalues onto the simplex. Every few steps, $G$ is replaced by
+            the best atom so far. The *duality gap* bounds how far the objective can still rise.
         """)
-        k, final = setup.problem.k, match(setup.problem.mixing, result.mixing).recovered
+        k = setup.problem.k
+        error = np.median(match(setup.problem.mixing, result.mixing).degrees)
         predict(
             "Make leaving W nearly free, with μ = 0.02. What do the solves end on?",
-            ["Letters, and sooner", "Noise"],
+            ["Clean letters, and sooner", "Smudged letters"],
             {"price": 0.02},
             lambda: (
                 int(recovered < k / 2),
-                f"The SDP recovers {recovered} of {k}: each point stays where its G points. The "
-                f"refinement that this project adds afterwards ends with {final}.",
+                f"Each guess stays where its G first pointed, on a blend of letters. They end a "
+                f"median {error:.0f}° from the truth, and {recovered} of {k} are within 8°.",
             ),
         )
+        _compare_link("mu", "See three values of μ side by side")
 
 
 def deflation(values: Values) -> None:
@@ -143,7 +147,7 @@ def deflation(values: Values) -> None:
         HUNT.show()
     result, recovered = _solved(setup)
     with figure:
-        player.show(setup, result, "story deflation", height=280)
+        player.show(setup, "story deflation", height=280)
     look_for(words, "Watch twins gather, or the letters come one at a time.")
 
     words, figure = beat("""
@@ -152,24 +156,31 @@ def deflation(values: Values) -> None:
     """)
     with figure:
         found, k = result.deflation, setup.problem.k
-        solves = len(found.starts) + sum(atom.cluster is None for atom in found.atoms)
+        solves = found.n_solves
         evidence = (
             f"These {solves} solves recover {recovered} of the {k} letters, before refinement."
         )
         chart(deflation_map(found, result.step_one.to_data, setup.problem.mixing))
     look_for(
         words,
-        f"{evidence} Each mark is a solve, and a tall stack is one atom found many times.",
+        f"{evidence} Each mark is where a search ended, and a tall stack is one atom found many "
+        "times.",
     )
     with words:
         mathematics(r"""
             Adaptive deflation (Section 2.4.3) adds each atom found, $\hat d\hat d^\top$, to the
             matrices $F_j$ of the penalty in (12). An error in an early atom is so passed on to the
-            later ones, which is why the clear clusters are taken first.
+            later ones, which is why the clear clusters are taken first. Our library also
+            *polishes* each such atom, by a second solve on the whole of $W$.
         """)
         predict(
             "Clustering made five solves for each letter. How many will adaptive make?",
-            ["About one a letter", "About five a letter"],
+            ["One or two a letter", "About five a letter"],
             {"hunt": "adaptive"},
             lambda: (int(solves > 3 * k), evidence),
         )
+        _compare_link("deflation", "See the three side by side, with no polish")
+
+
+def _compare_link(lesson: str, label: str) -> None:
+    st.page_link("views/lessons.py", label=f":primary[{label}]", query_params={"lesson": lesson})

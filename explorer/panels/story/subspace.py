@@ -49,9 +49,10 @@ def lift(values: Values) -> None:
     """)
     with figure:
         letters = planted.LETTERS.problem
-        wall.lift(letters.mixing, "story atoms", letters.grid)
+        wall.lift(letters.mixing[:, :6], "story atoms", letters.grid)
     look_for(
-        words, "Each letter's atom is a 25×25 matrix: which pairs of pixels light up together."
+        words,
+        "The first six. Each atom is a 25×25 matrix: which pairs of pixels light up together.",
     )
 
     words, figure = beat("""
@@ -110,9 +111,10 @@ def finding(values: Values) -> None:
     )
 
     words, figure = beat("""
-        Back to the 36 letters in 25 pixels, where W has 36 of 325 dimensions.
-        Stack many such matrices and take their singular values. Those of W stand out, and the
-        rest is the noise of a finite sample.
+        Back to the 36 letters in 25 pixels, where W has 36 of 325 dimensions. First we **whiten**
+        the samples: we stretch the cloud until its covariance is the identity.
+        Then we stack many tilted matrices and take their singular values. Those of W stand out, and
+        the rest is the noise of a finite sample.
     """)
     setup = runs.letters(n=values["readings"])
     k = setup.problem.k

@@ -1,3 +1,4 @@
+import inspect
 import io
 
 import numpy as np
@@ -7,10 +8,13 @@ from PIL import Image
 from explorer.exports.film import film_gif
 from explorer.figures.scenes import tiles
 from explorer.figures.scenes.film import Film, numbered_solves
+from explorer.figures.scenes.listing import deflation_listing
 from explorer.figures.scenes.reel import reel
+from explorer.figures.scenes.solve import solve_scene
 from explorer.panels.player import frames
 from explorer.panels.wall import look_of
 from explorer.runs import planted
+from overica_core import reference
 from overica_core.common import cosine_matrix
 from overica_core.common.matching import match
 from overica_core.experiments.sweep import Setup
@@ -24,7 +28,7 @@ def stages(setup):
 
 def test_the_letters_go_from_noise_to_the_answer():
     film = frames(planted.LETTERS)
-    assert stages(planted.LETTERS) == ["FISTA", "Clustering", "Deflation", "Refinement"]
+    assert stages(planted.LETTERS) == ["FISTA", "Clustering", "Deflation"]
     assert [film[0].recovered, film[-1].recovered] == [0, 36]
     assert max(frame.piles.max() for frame in film) > 1
     assert 10_000 < sum(frame.ms for frame in film) < 40_000
@@ -38,8 +42,8 @@ def test_the_letters_go_from_noise_to_the_answer():
 def test_the_film_agrees_with_both_scores(changes):
     setup = SMALL.changed(**changes)
     result, truth, film = planted.solve(setup), setup.problem.mixing, frames(setup)
-    after_sdp = [frame for frame in film if frame.stage != "Refinement"][-1]
-    assert after_sdp.recovered == match(truth, result.sdp_model.mixing).recovered
+    sdp, film = film, frames(setup, refinement=True)
+    assert sdp[-1].recovered == film[0].recovered == match(truth, result.sdp_model.mixing).recovered
     assert film[-1].recovered == match(truth, result.mixing).recovered
     assert cosine_matrix(film[-1].values.T, result.mixing).max(axis=1).min() > 0.999
 
@@ -73,11 +77,47 @@ def test_a_tile_can_be_any_picture_of_its_guess():
     )
 
 
+def picks_the_best(solver):
+    return [*solver.best_first(solver.solve_many(20))[:8], solver.rng.normal(size=solver.p)]
+
+
+def removes_only_the_last(solver):
+    found = [solver.solve()]
+    while len(found) < solver.k:
+        found.append(solver.solve(without=found[-1:]))
+    return found
+
+
+@pytest.mark.parametrize(
+    ("deflation", "captions"),
+    [
+        (picks_the_best, ["keeps 8 of these solves", "computes these directions by its own means"]),
+        (removes_only_the_last, ["solves on the whole of W", "takes 1 found out of W"]),
+    ],
+)
+def test_a_users_deflation_gets_true_captions(deflation, captions):
+    lines = " ".join(frame.line for frame in frames(SMALL.changed(deflation=deflation)))
+    assert all(f"{deflation.__name__} {caption}" in lines for caption in captions)
+    assert not any(word in lines for word in ("cluster", "Adaptive", "takes 2"))
+
+
+def test_every_lit_line_is_real_source_and_its_matrix_is_what_that_line_makes():
+    run, look = planted.sdp(SMALL), look_of(SMALL.problem)
+    scene = solve_scene(run, run.deflation.starts[0], SMALL.problem.mixing, look)
+    listing, actions = scene["listing"], [frame["action"] for frame in scene["frames"]]
+    assert set(listing["lines"]) <= set(inspect.getsource(reference).splitlines())
+    assert set(actions) == set(listing["lit"])
+    assert {frame.action for frame in frames(SMALL)} - {""} <= set(deflation_listing()["lit"])
+    for i in (i for i, action in enumerate(actions) if action == "climb"):
+        projected = reference.onto_K(np.diag(scene["eigenvalues"][i]))
+        np.testing.assert_allclose(np.diag(projected), scene["eigenvalues"][i + 1], atol=1e-9)
+
+
 def test_with_no_truth_nothing_is_scored():
     run = planted.run(SMALL)
     film = Film(None, run.result, run.later).frames
-    assert {state for frame in film for state in frame.states} <= {tiles.PLAIN, tiles.HUNTING}
-    assert not any("°" in frame.line for frame in film)
+    assert {state for frame in film for state in frame.states} <= {tiles.PLAIN, tiles.SOLVING}
+    assert not any(word in frame.line for frame in film for word in ("truth", "error"))
     assert np.diag(cosine_matrix(film[-1].directions.T, run.result.mixing)).min() > 0.9999
 
 
@@ -91,7 +131,7 @@ def test_mu_and_the_deflation_change_the_film():
         return max(frame.recovered for frame in frames(setup) if frame.stage == "FISTA")
 
     assert found_by_fista(SMALL.changed(mu=0.02)) < found_by_fista(SMALL) - 2
-    assert stages(SMALL.changed(deflation="adaptive")) == ["Deflation", "Refinement"]
+    assert stages(SMALL.changed(deflation="adaptive")) == ["Deflation"]
     assert "Deflation" not in stages(SMALL.changed(deflation="clustering"))
 
 

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
+from explorer.panels import comparison
 from explorer.runs import planted
 from explorer.teaching.lessons import LESSONS
 from explorer.ui import lab_controls
+from overica_core.common import silent
 from overica_core.common.matching import match
 
 
@@ -23,41 +25,57 @@ def lesson(request):
     return run
 
 
+@pytest.fixture(params=range(2))
+def compared(request):
+    """What a lesson's comparison draws at one seed."""
+
+    def scene(name, **changes):
+        start = {c.key: c.default for c in (*lab_controls.CONTROLS, *comparison.CONTROLS)}
+        values = start | LESSONS[name].values | changes | {"seed": request.param}
+        return comparison.scene(comparison.Comparison.of(values), False, silent)
+
+    return scene
+
+
 class Run:
     def __init__(self, setup):
-        self.result, self.truth = planted.solve(setup), setup.problem.mixing
-        self.sdp = match(self.truth, self.result.sdp_model.mixing).recovered
-        self.refined = match(self.truth, self.result.mixing).recovered
+        self.setup, self.result, self.truth = setup, planted.sdp(setup), setup.problem.mixing
+        self.sdp = match(self.truth, self.result.mixing).recovered
         self.above_noise = self.result.step_one.subspace.n_above_noise
 
 
 def test_overcomplete(lesson):
     small, large = lesson("overcomplete")
-    assert small.refined == 9
-    assert large.refined >= 28
+    assert small.sdp == 9
+    assert large.sdp >= 27
 
 
-def test_fista(lesson):
-    run = lesson("fista")[0]
-    deflation, settings = run.result.deflation, run.result.settings
-    fast, plain = (deflation.replay(deflation.atoms[0].solve, settings, on) for on in (True, False))
-    assert fast.eigenvalues[-1, 0] > 0.9
-    assert fast.cosines(run.result.step_one.to_subspace(run.truth))[-1].max() > 0.97
-    assert plain.values[settings.steps] > fast.values[settings.steps] + 0.05
+def test_fista(compared):
+    (fast, plain), (fast_at_5, plain_at_5) = (
+        [column["needed"] for column in compared("fista", mu=mu)["columns"]] for mu in (100, 5)
+    )
+    assert fast < plain / 2
+    assert plain_at_5 - fast_at_5 < 10
 
 
-def test_mu(lesson):
-    sound, small, large = lesson("mu")
-    assert sound.sdp >= 28
-    assert max(small.sdp, large.sdp) <= 5
-    assert min(small.refined, large.refined) >= 28
+def test_mu(compared):
+    small, sound, large = compared("mu")["columns"]
+    assert small["outcome"] == "Converged, but outside W"
+    assert small["log_gaps"][1] < -2 < sound["log_gaps"][1]
+    assert (sound["outcome"], large["outcome"]) == ("Converged, in W", "Not converged, in W")
+    assert large["overlaps"].max() < 0.5 < np.median(sound["overlaps"][-1])
+    assert sound["recovered"] >= 35 > max(small["recovered"], large["recovered"])
 
 
-def test_deflation(lesson):
-    three = lesson("deflation")
-    assert [len(run.result.deflation.starts) for run in three] == [150, 0, 45]
-    assert np.bincount(three[0].result.deflation.labels).max() >= 8
-    assert min(run.sdp for run in three) >= 25
+def test_deflation(compared):
+    clustering, adaptive, both = compared("deflation")["columns"]
+    assert sum(atom["kind"] == "repeat" for atom in clustering["atoms"]) >= 3
+    assert max(len(atom["hits"]) for atom in clustering["atoms"]) >= 4
+    errors = [atom["degrees"] for atom in adaptive["atoms"]]
+    assert adaptive["outcome"] == "48 solves"
+    assert np.median(errors[-12:]) > 2 * np.median(errors[:12])
+    assert sum(atom["kind"] == "adaptive" for atom in both["atoms"]) <= 16
+    assert both["recovered"] > max(clustering["recovered"], adaptive["recovered"])
 
 
 def test_transition(lesson):
@@ -65,20 +83,20 @@ def test_transition(lesson):
     assert below.sdp == 20
     assert further.sdp >= 30
     assert far.sdp <= 5
-    assert far.refined >= 44
+    assert match(far.truth, planted.solve(far.setup).mixing).recovered >= 44
 
 
 def test_samples(lesson):
     many, few = lesson("samples")
     assert abs(many.above_noise - 30) <= 2
     assert few.above_noise <= 20
-    assert few.refined <= 3
+    assert few.sdp <= 3
 
 
 def test_gaussian(lesson):
     laplace, *gaussian = lesson("gaussian")
     assert laplace.above_noise >= 25
-    assert all(run.above_noise <= 4 and run.refined == 0 for run in gaussian)
+    assert all(run.above_noise <= 4 and run.sdp == 0 for run in gaussian)
 
 
 def test_symmetric(lesson):

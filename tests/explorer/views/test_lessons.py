@@ -16,5 +16,11 @@ def test_a_guess_is_answered_by_a_run(open_page):
     assert "You guessed" not in texts(app)
     app.slider[0].set_value(21)
     press(app, "Run it")
-    assert "of 30** recovered. You guessed 21." in texts(app)
+    assert "of 30** recovered by the SDP. You guessed 21." in texts(app)
     assert len(app.get("plotly_chart")) == 2
+
+
+def test_a_guess_about_a_comparison_is_judged_by_its_runs(open_page):
+    app = open_page("lessons", lesson="mu")
+    assert "It is μ = 5." in texts(app.pills[0].set_value("μ = 1,000").run())
+    assert "As you predicted" in texts(app.pills[0].set_value("μ = 5").run())

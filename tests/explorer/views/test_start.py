@@ -15,8 +15,9 @@ COMES_TRUE = {
     "lift": "About 80",
     "subspace": "It closes",
     "corners": "Hardly ever on an atom",
-    "fista": "Noise",
-    "deflation": "About one a letter",
+    "fista": "Smudged letters",
+    "deflation": "One or two a letter",
+    "refinement": "It gets there, in many more steps",
     "windows": "They huddle in the middle",
     "patches": "Short edges and bars",
 }
@@ -41,7 +42,7 @@ def test_a_wrong_guess_is_corrected(open_page):
 
 
 def test_later_chapters_are_not_computed_until_they_are_reached(open_page, monkeypatch):
-    for name in ("solve", "step_one"):
+    for name in ("solve", "sdp", "step_one"):
         monkeypatch.setattr(planted, name, lambda *_: pytest.fail("computed too early"))
     app = open_page("start")
     press(app, f"Next: {story.CHAPTERS['arms'].title}")

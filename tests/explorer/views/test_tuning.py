@@ -2,8 +2,6 @@ import re
 
 import pytest
 
-from tests.explorer.support import press
-
 SMALL = {"p": 7, "k": 9, "n": 20_000}  # with fewer sensors a slower last stage would run
 
 
@@ -47,13 +45,6 @@ def test_a_link_to_the_letters_means_what_it_does_in_the_lab(open_page):
 def test_the_exact_program_is_not_asked_for_its_mu(open_page):
     app = open_page("tuning", question="mu", solver="exact", **SMALL)
     assert "has no μ" in app.error[0].value
-
-
-def test_two_pinned_runs_are_compared(open_page):
-    app = open_page("tuning", seeds=1, values="0.02", **SMALL)
-    press(app, "Pin this setting")
-    press(app, "Pin the Lab's run")
-    assert list(app.table[0].value.loc["Penalty μ"]) == ["0.02", "5"]
 
 
 @pytest.mark.parametrize(
