@@ -12,18 +12,14 @@ export is called once, and returns what to do from then on:
 """
 
 import json
-from base64 import b64encode
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache, partial
-from html import escape
-from string import Template
 from typing import Any
 
-import numpy as np
-import streamlit as st
+from explorer.canvas.bundle import script, styles
+from explorer.canvas.page import packed, standalone
 
-from explorer.canvas.bundle import FOLDER, script, styles
-from explorer.ui.presenting import presenting
+__all__ = ["mount", "standalone"]
 
 
 def mount(name: str, key: str, data: Any, **on: Callable[[Any], None]) -> None:
@@ -32,6 +28,9 @@ def mount(name: str, key: str, data: Any, **on: Callable[[Any], None]) -> None:
     Each of `on` is called with the value of its event, before the page runs again. That value
     comes from the browser: check it as you would a link.
     """
+    import streamlit as st  # only here, so that a notebook can use `standalone` without it
+
+    from explorer.ui.presenting import presenting
 
     def deliver(event: str) -> None:
         if (value := st.session_state[key].get(event)) is not None:
@@ -40,32 +39,12 @@ def mount(name: str, key: str, data: Any, **on: Callable[[Any], None]) -> None:
     callbacks = {f"on_{event}_change": partial(deliver, event) for event in on}
     if presenting() and isinstance(data, dict):
         data = data | {"presenting": True}
-    _component(name)(key=key, data=json.dumps(data, default=_packed).encode(), **callbacks)
-
-
-def standalone(name: str, data: Any, title: str) -> str:
-    """A component as one HTML file, which plays with no server and no network."""
-    text = json.dumps(json.dumps(data, default=_packed)).replace("<", "\\u003c")
-    code = script(name).replace("export default", "const run =")
-    page = Template((FOLDER / "standalone.html").read_text(encoding="utf-8"))
-    css = styles(name).replace(":host", ":root")
-    return page.substitute(title=escape(title), styles=css, script=code, data=text)
+    _component(name)(key=key, data=json.dumps(data, default=packed).encode(), **callbacks)
 
 
 @cache
 def _component(name: str) -> Callable[..., Any]:
+    import streamlit as st
+
     title = f"overica_{name.replace('/', '_')}"
     return st.components.v2.component(title, css=styles(name), js=script(name))
-
-
-def _packed(value: Any) -> Any:
-    if isinstance(value, np.generic):
-        return value.item()
-    if callable(value):  # a look's function has done its work here
-        return None
-    if isinstance(value, Mapping):
-        return dict(value)
-    kinds = {"b": "uint8", "i": "int32", "u": "int32", "f": "float32"}
-    kind = "int8" if value.dtype == np.int8 else kinds[value.dtype.kind]
-    raw = value.astype(np.dtype(kind).newbyteorder("<")).tobytes()
-    return {"packed": b64encode(raw).decode(), "kind": kind, "shape": value.shape}

@@ -16,21 +16,52 @@ def angle_labels(matched: Match) -> list[str]:
     ]
 
 
-def gallery(truth: Array, matched: Match) -> go.Figure:
-    """Each true atom above its match, with the angle between their directions."""
-    p, k = truth.shape
+def _sheet(*mixings: Array) -> tuple[go.Figure, Array, Array]:
+    """The atoms of each mixing (p, k), one below the other, and each stack's top and left."""
+    p, k = mixings[0].shape
     columns = min(k, 10 if k <= 30 else 15 if k <= 60 else 20)
-    rows, gap = -(-k // columns), max(p // 8, 1)
-    wide, tall = p + 2 * gap, 2 * p + gap + max(p * columns // 18, 1) + gap
+    rows, gap = -(-k // columns), _gap(p)
+    label_room = max(p * columns // 18, 1) + gap
+    wide, tall = p + 2 * gap, label_room + len(mixings) * (p + gap) - gap
     sheet = np.full((rows * tall, columns * wide), np.nan, np.float32)
-    tops, lefts = (np.array(np.divmod(np.arange(k), columns)).T * [tall, wide]).T
-    tops = tops + tall - 2 * p - gap
-    for offset, atoms in ((0, outer(truth.T)), (p + gap, outer(matched.aligned.T))):
-        for top, left, atom in zip(tops + offset, lefts, atoms, strict=True):
+    row, column = np.divmod(np.arange(k), columns)
+    tops, lefts = row * tall + label_room, column * wide
+    for index, mixing in enumerate(mixings):
+        for top, left, atom in zip(tops + index * (p + gap), lefts, outer(mixing.T), strict=True):
             sheet[top : top + p, left : left + p] = atom / (np.abs(atom).max() or 1)
     picture = theme.matrix(sheet, 1, "", scale="entry ÷ the atom's largest")
     picture.update(x0=0, y0=0, hovertemplate=None, hoverinfo="skip")
     figure = go.Figure(picture)
+    theme.square_cells(figure)
+    figure.update_xaxes(visible=False, fixedrange=True, range=[-1, columns * wide - gap])
+    figure.update_yaxes(fixedrange=True, autorange=False, range=[rows * tall, -1])
+    height = int(np.clip(800 * rows * tall / (columns * wide), 220, 480 if k <= 30 else 760))
+    return theme.finish(figure, height, legend=False).update_layout(margin_t=5), tops, lefts
+
+
+def _gap(p: int) -> int:
+    return max(p // 8, 1)
+
+
+def atom_sheet(mixing: Array) -> go.Figure:
+    """Each column's atom, under the column's index."""
+    figure, tops, lefts = _sheet(mixing)
+    figure.add_scatter(
+        x=lefts + (len(mixing) - 1) / 2,
+        y=tops - 0.5,
+        text=[str(index) for index in range(len(tops))],
+        mode="text",
+        textposition="top center",
+        hoverinfo="skip",
+    )
+    return figure.update_yaxes(visible=False)
+
+
+def gallery(truth: Array, matched: Match) -> go.Figure:
+    """Each true atom above its match, with the angle between their directions."""
+    p, k = truth.shape
+    figure, tops, lefts = _sheet(truth, matched.aligned)
+    columns, gap = len(np.unique(lefts)), _gap(p)
     centres, good = lefts + (p - 1) / 2, matched.is_recovered
     labels = [
         text if ok else f"✕ {text}" for ok, text in zip(good, angle_labels(matched), strict=True)
@@ -71,21 +102,9 @@ def gallery(truth: Array, matched: Match) -> go.Figure:
         unselected={"marker": {"opacity": 0}},
         hovertemplate="pair %{customdata}: %{text}<br>click for detail<extra></extra>",
     )
-    theme.square_cells(figure)
-    figure.update_xaxes(visible=False, fixedrange=True, range=[-1, columns * wide - gap])
-    ticks = np.ravel([np.unique(tops) + p / 2 - 0.5, np.unique(tops) + 1.5 * p + gap - 0.5], "F")
-    figure.update_yaxes(
-        tickvals=ticks,
-        ticktext=["true", "found"] * rows,
-        fixedrange=True,
-        autorange=False,
-        range=[rows * tall, -1],
-    )
-    return theme.finish(
-        figure,
-        int(np.clip(800 * rows * tall / (columns * wide), 220, 480 if k <= 30 else 760)),
-        legend=False,
-    ).update_layout(margin_t=5)
+    row_tops = np.unique(tops)
+    ticks = np.ravel([row_tops + p / 2 - 0.5, row_tops + 1.5 * p + gap - 0.5], "F")
+    return figure.update_yaxes(tickvals=ticks, ticktext=["true", "found"] * len(row_tops))
 
 
 def cosine_map(truth: Array, matched: Match) -> go.Figure:

@@ -44,9 +44,13 @@ def data_cloud(X: Array, mixing: Array, sources: dict[str, Array]) -> go.Figure:
 
 
 def spectrum(subspace: Subspace, k: int, height: int = 440) -> go.Figure:
+    return singular_values(subspace.spectrum, subspace.noise_floor, k, height)
+
+
+def singular_values(descending: Array, noise_floor: float, k: int, height: int = 440) -> go.Figure:
     """Step I's singular values, the cut at k and the noise floor."""
-    top = subspace.spectrum[0] or 1.0
-    values = subspace.spectrum[: max(2 * k, 20)].clip(min=1e-8 * top)
+    top = descending[0] or 1.0
+    values = descending[: max(2 * k, 20)].clip(min=1e-8 * top)
     figure = go.Figure()
     parts = ("kept as W", theme.ITERATE, 0, k), ("discarded", theme.NEUTRAL, k, len(values))
     for name, colour, first, last in parts:
@@ -58,9 +62,9 @@ def spectrum(subspace: Subspace, k: int, height: int = 440) -> go.Figure:
             marker={"color": colour, "size": 7},
             hovertemplate="direction %{x}: %{y:.3g}<extra></extra>",
         )
-    if subspace.noise_floor:
+    if noise_floor:
         line = {"color": theme.ACCENT, "dash": "dash"}
-        floor = [subspace.noise_floor] * 2
+        floor = [noise_floor] * 2
         figure.add_scatter(x=[1, len(values)], y=floor, name="noise floor", mode="lines", line=line)
     theme.reference_line(figure, k + 0.5, f"cut at k = {k}")
     theme.label(figure, "direction, by strength", "singular value")
