@@ -18,7 +18,7 @@ SCRIPTS = (
     "explorer.stored.synthesis",
 )
 # Imported inside functions.
-DEFERRED = ("h5py", "scipy.io", "scipy.signal", "sklearn.datasets", "tifffile")
+DEFERRED = ("h5py", "pyroomacoustics", "scipy.io", "scipy.signal", "sklearn.datasets", "tifffile")
 
 for package in (overica_core, explorer):
     for module in walk_packages(package.__path__, f"{package.__name__}."):

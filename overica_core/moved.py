@@ -18,6 +18,7 @@ explorer.findings     explorer.teaching.findings
 explorer.lessons      explorer.teaching.lessons
 explorer.panels.recovery explorer.panels.lab.recovery
 explorer.panels.stages   explorer.panels.lab.stages
+explorer.runs.party   explorer.runs.party                 Room=Seating
 explorer.runs         explorer.runs.planted               solve destinations
 .common               .common.threads                     LARGE_P T in_threads single_threaded
 .cumulants            .samples.cumulants

@@ -1,5 +1,6 @@
 """Pictures of sound."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +38,32 @@ def spectrogram(sound: Array, rate: int) -> go.Figure:
     return theme.finish(figure, 190, legend=False).update_layout(margin_t=2)
 
 
+def phases_by_frequency(hertz: Array, degrees: Array, names: Sequence[str]) -> go.Figure:
+    """A column of `degrees` for each voice: its phase in microphone 2 against microphone 1."""
+    figure = go.Figure()
+    for number, (name, phases) in enumerate(zip(theme.plain(names), degrees.T, strict=True)):
+        style = number % len(theme.SERIES)
+        figure.add_scatter(
+            x=hertz.round(),
+            y=phases.round(),
+            name=name,
+            mode="markers",
+            marker={"size": 5, "color": theme.SERIES[style], "symbol": theme.SYMBOLS[style]},
+            hovertemplate="%{x} Hz: %{y}°",
+        )
+    figure.add_scatter(
+        x=[0, hertz[-1]],
+        y=[0, 0],
+        name="What the plain model assumes",
+        mode="lines",
+        line={"color": theme.NEUTRAL, "dash": "dash"},
+        hoverinfo="skip",
+    )
+    theme.label(figure, "frequency (Hz)", "phase, microphone 2 against 1 (°)")
+    figure.update_yaxes(range=[-190, 190], tickvals=[-180, -90, 0, 90, 180], zeroline=False)
+    return theme.finish(figure, 340)
+
+
 @dataclass(frozen=True)
 class Excerpt:
     """The seconds of a recording that its tiles show, as square spectrograms."""
@@ -49,6 +76,10 @@ class Excerpt:
         length = min(TILE_SECONDS * rate, len(samples))
         energy = np.r_[0, np.cumsum(np.einsum("ni,ni->n", samples, samples))]
         return cls(int(np.argmax(energy[length:] - energy[:-length])), rate)
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.start, self.start + TILE_SECONDS * self.rate)
 
     def pictures(self, sounds: Array) -> Array:
         """A column of pixels for each column of `sounds`."""
@@ -65,7 +96,7 @@ class Excerpt:
         return tiles.picture_look((FILM_SIDE, FILM_SIDE), _Beam(inverses, loading), grey=False)
 
     def _spectra(self, sounds: Array) -> Array:
-        cut = sounds[self.start : self.start + TILE_SECONDS * self.rate]
+        cut = sounds[self.rows]
         return stft((cut - cut.mean(axis=0)).T.astype(np.float32), window_length(0.064, self.rate))
 
     def _pooled(self, values: Array, side: int) -> Array:

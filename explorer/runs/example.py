@@ -47,7 +47,7 @@ def example_table() -> File:
 
 @cache
 def five_voices() -> File:
-    mixture = party.mix(party.voices(5), party.Room(p=3, seed=0)).mixture
+    mixture = party.mix(party.voices(5), party.Seating(p=3, seed=0)).mixture
     return File("five_voices.wav", wav_bytes(mixture.samples, mixture.rate))
 
 

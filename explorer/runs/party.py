@@ -13,26 +13,30 @@ from explorer.runs.planted import turn
 from explorer.stored.speech import SPEAKERS, speech
 from overica_core import InputError
 from overica_core.algorithm_1 import StepOne, run_step_one
-from overica_core.common import Array, Progress
+from overica_core.common import Array, Progress, silent
 from overica_core.common.matching import match
 from overica_core.inference.sources import estimate_sources
+from overica_core.inference.wiener import wiener
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import Recording, check_sound_size, read_header, read_sound
 from overica_core.limits import check_limit
 from overica_core.pipeline import Result
 from overica_core.planted.metrics import si_sdr
+from overica_core.samples.spectra import istft, stft
 from overica_core.settings import Settings
 from overica_core.sound.instruments import RATE, play
 from overica_core.sound.party import Heard, seating
-from overica_core.sound.separation import check_request, line_up, sounds_along
+from overica_core.sound.separation import FILTER_SECONDS, check_request, line_up, sounds_along
+from overica_core.sound.spectra import window_length
 
 MAX_SECONDS, MAX_CHANNELS, MAX_SOUNDS = 300, 16, 16  # a session holds every sound of its party
 LEAST_VOICE_SECONDS = 1
+ROUGH_PASSES = 3
 YOU = "You"
 
 
 @dataclass(frozen=True)
-class Room:
+class Seating:
     """How known sounds reach the microphones."""
 
     p: int
@@ -97,17 +101,17 @@ def uploaded_sounds(files: Sequence[File]) -> Recording:
     return line_up([read_sound(file) for file in files])
 
 
-def mix(sounds: Recording, room: Room) -> Mixed:
+def mix(sounds: Recording, seats: Seating) -> Mixed:
     n, k = sounds.samples.shape
-    check_request(n, room.p, sounds.rate, k)
-    if room.places and len(set(room.places)) == 1:
+    check_request(n, seats.p, sounds.rate, k)
+    if seats.places and len(set(seats.places)) == 1:
         raise InputError("The sounds all sit in one place, as in a mono recording. Drag one away.")
-    pans = None if room.places is None else [place / 100 for place in room.places]
-    mixing = seating(room.p, k, room.seed, pans)
+    pans = None if seats.places is None else [place / 100 for place in seats.places]
+    mixing = seating(seats.p, k, seats.seed, pans)
     samples = sounds.samples @ mixing.T
-    if room.noise is not None:
-        hiss = np.random.default_rng([room.seed, 1]).standard_normal(samples.shape)
-        samples += samples.std() * 10 ** (-room.noise / 20) * hiss
+    if seats.noise is not None:
+        hiss = np.random.default_rng([seats.seed, 1]).standard_normal(samples.shape)
+        samples += samples.std() * 10 ** (-seats.noise / 20) * hiss
     return Mixed(sounds.samples, mixing, replace(sounds, samples=samples))
 
 
@@ -125,6 +129,24 @@ def found_sounds(mixed: Mixed, result: Result, progress: Progress) -> Heard:
             sounds = estimate_sources(result.model, mixed.mixture.samples, "sparse", progress)
     sounds = sounds[:, match(mixed.mixing, result.mixing).order].astype(np.float32)
     return Heard(sounds, si_sdr(mixed.originals, sounds))
+
+
+def rough_sounds(mixed: Mixed, result: Result, rows: slice) -> Array:
+    """Some rows of `found_sounds`, quickly: the Wiener filter makes only its first few passes."""
+    samples, mixing = mixed.mixture.samples[rows], result.mixing
+    if not result.step_one.cells:
+        sounds = estimate_sources(result.model, samples, "sparse", silent)
+    elif np.linalg.matrix_rank(mixing, tol=1e-3) < len(mixing) or mixing.shape[1] <= len(mixing):
+        sounds = samples @ np.linalg.pinv(mixing).T
+    else:
+        spectra = stft(
+            samples.T.astype(np.float32), window_length(FILTER_SECONDS, mixed.mixture.rate)
+        )
+        voices = np.ones((mixing.shape[1], *spectra.shape[1:]))
+        for _ in range(ROUGH_PASSES):
+            voices = wiener(spectra, mixing, np.abs(voices))
+        sounds = istft(voices, len(samples)).T
+    return np.asarray(sounds[:, match(mixed.mixing, mixing).order])
 
 
 def _check_headers(files: Sequence[File], channels: int = MAX_CHANNELS) -> None:

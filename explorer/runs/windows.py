@@ -17,7 +17,7 @@ FROM_SECOND, SECONDS, TOP_HZ = 1, 4, 1500
 WINDOW = 8, 6  # frames and frequencies: a quarter of a second, and about 100 Hz
 # Three microphones and three voices, so that W's matrices of unit trace fill a triangle.
 MIXING = unit_columns(np.array([[1, 0.7, -0.3], [0.6, -0.4, 1], [0.2, 1, 0.7]]))
-CROWD, CROWDS_ROOM = 12, party.Room(6, 0)  # as the Cocktail party opens
+CROWD, CROWDS_SEATS = 12, party.Seating(6, 0)  # as the Cocktail party opens
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def crowds_subspace(shuffled: bool) -> tuple[Subspace, float]:
 
     The cumulant is the same in any order of the rows, so it stands for shuffled ones.
     """
-    mixed = party.mix(party.voices(CROWD), CROWDS_ROOM)
+    mixed = party.mix(party.voices(CROWD), CROWDS_SEATS)
     settings = Settings(CROWD, "cumulant" if shuffled else "local", drop_glitches=False)
     step_one = run_step_one(mixed.mixture.samples, settings)
     inside = atom_vectors(step_one.to_subspace(mixed.mixing)) @ step_one.subspace.vectors[:CROWD].T

@@ -1,8 +1,8 @@
-"""Can a few microphones separate twice as many voices?"""
+"""Can a few microphones separate twice as many voices, and what does a real room change?"""
 
 import streamlit as st
 
-from explorer.panels.party import controls, known, unknown
+from explorer.panels.party import controls, known, room, unknown
 from explorer.runs.party import MAX_SOUNDS
 from overica_core import InputError
 from overica_core.limits import check_limit
@@ -11,16 +11,19 @@ values = controls.bound()
 mode = values["input"]
 with st.sidebar:
     guests = controls.show(values)
-    st.caption(
-        "The model is instantaneous mixing: each microphone hears a weighted sum, with no delay. "
-        "A reverberant room is outside it, and gets a warning."
-    )
+    if mode not in ("room", "mixture"):
+        st.caption(
+            "Here each microphone hears a weighted sum, with no delay, as on a mixing desk. For "
+            "delays and echoes, choose the people in a room."
+        )
 
 if mode in ("sources", "mixture") and not guests.names:
     st.title("Cocktail party", anchor=False)
     st.info("Upload in the sidebar to begin, or go back to the people or the band.")
 elif mode == "mixture":
     unknown.show(guests, values)
+elif mode == "room":
+    room.show(guests, values)
 elif len(guests.names) < 2:
     raise InputError("Choose at least two sounds to mix.")
 else:

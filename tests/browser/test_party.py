@@ -1,12 +1,14 @@
 """The Cocktail party in Chromium: what a click plays."""
 
 import io
+import re
+from urllib.parse import unquote
 
 import numpy as np
 import soundfile
 from playwright.sync_api import expect
 
-from benchmarks.driver import settled
+from benchmarks.driver import centre, settled
 from explorer.stored.speech import speech
 
 
@@ -42,3 +44,24 @@ def test_a_click_plays_a_found_voice_and_the_switch_plays_it_without_the_order(v
     page.get_by_text("Ignore the order of the rows").click()
     expect(page.get_by_text("without the order, and")).to_be_visible(timeout=60_000)
     assert playing(page, "Found: Astronomer")[1] < clean - 0.01
+
+
+def test_a_person_is_dragged_and_a_microphone_nudged_on_the_floor_plan(visit):
+    page = visit("cocktail_party?input=room&k=2&echo=0")
+    sailor = page.get_by_role("button", name="Sailor")
+    metre = page.get_by_role("group", name="Floor plan").bounding_box()["width"] / 5
+    before = [int(each) for each in re.findall(r"\d+", sailor.get_attribute("aria-label"))]
+    x, y = centre(sailor.locator("circle"))
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x - metre / 2, y - metre, steps=3)
+    page.mouse.up()
+    page.wait_for_url(re.compile(r"people_at=\d"))
+    after = re.search(r"people_at=(\d+),(\d+)", unquote(page.url)).groups()
+    np.testing.assert_allclose(np.array(after, int) - before, [-50, 100], atol=2)
+    expect(page.locator("polyline")).to_have_count(2, timeout=60_000)
+
+    page.get_by_role("button", name="Microphone 2").press("ArrowRight")
+    page.wait_for_url(lambda url: "microphones_at=230,165,262,165" in unquote(url))
+    settled(page).locator(".st-key-room-row-3 canvas").click(position={"x": 180, "y": 30})
+    playing(page, "Room model: Sailor")  # waits until it sounds

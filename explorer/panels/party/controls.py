@@ -2,21 +2,26 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 
+from explorer.panels.party import floor_plan
 from explorer.panels.party.stage import PLACES
 from explorer.runs import party as runs
+from explorer.runs.room import MOST_MICROPHONES, MOST_PEOPLE
 from explorer.ui.controls import Choice, Choices, Ladder, Toggle, labelled
 from explorer.ui.fit_controls import FitControls
 from explorer.ui.lab_controls import new_mixture_button
 from explorer.ui.links import Values, bind
-from explorer.ui.page import uploads
+from explorer.ui.page import progress_bar, remember, uploads
+from overica_core.common import Progress
 from overica_core.io.files import File
 from overica_core.io.options import SOUND_FORMATS, SOUND_SUFFIXES
 from overica_core.io.recordings.audio import Recording
 from overica_core.sound.instruments import PARTS
+
+T = TypeVar("T")
 
 INPUT = Choice(
     "input",
@@ -25,6 +30,7 @@ INPUT = Choice(
     "Mix known sounds and score the result, or separate a recording that is already mixed.",
     options={
         "voices": "People talking",
+        "room": "People in a room, with echo",
         "band": "The built-in band",
         "sources": "Your own sounds, to mix",
         "mixture": "Your own mixture",
@@ -76,9 +82,19 @@ COUNT = Ladder(
     rungs=range(2, runs.MAX_SOUNDS + 1),
     none=("auto", "auto"),
 )
-CONTROLS = (INPUT, BAND, *FIT.controls, PLACES, COUNT, UNORDERED)
-MICROPHONES = FIT.named["p"]
+ECHO = Ladder(
+    "echo",
+    "Echo: seconds to fall by 60 dB",
+    0.2,
+    "A studio has about 0.2 s, and a living room 0.5 s. At 0 only the delays are left.",
+    rungs=(0, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5),
+    whole=False,
+)
+ROOM = ECHO, floor_plan.PEOPLE_AT, floor_plan.MICROPHONES_AT
+CONTROLS = (INPUT, BAND, *FIT.controls, PLACES, COUNT, UNORDERED, *ROOM)
+MICROPHONES, PEOPLE = FIT.named["p"], FIT.named["k"]
 OPENING = {INPUT.key: "voices", MICROPHONES.key: 6}
+ROOM_OPENING = {INPUT.key: "room", MICROPHONES.key: 2, PEOPLE.key: 3}
 
 
 @dataclass(frozen=True)
@@ -89,24 +105,47 @@ class Guests:
     read: Callable[[], Recording]
     brought: Hashable = ()  # what tells this visitor's own files apart; empty if there are none
 
+    @property
+    def key(self) -> Hashable:
+        return tuple(self.names), self.brought
+
+    def kept(self, slot: str, key: Hashable, compute: Callable[[Progress], T]) -> T:
+        """In the visitor's own session if they brought a sound, and otherwise for everyone."""
+        if self.brought:
+            return remember(f"party {slot}", (self.key, key), compute)
+        with progress_bar() as progress:
+            value: T = runs.for_everyone((slot, self.key, key), compute, progress)
+        return value
+
 
 def bound() -> Values:
     def settle(values: Values) -> None:
         if values[INPUT.key] == "voices":
             FIT.settle(values)
+        elif values[INPUT.key] == "room":
+            values[MICROPHONES.key] = min(values[MICROPHONES.key], MOST_MICROPHONES)
+            values[PEOPLE.key] = min(values[PEOPLE.key], MOST_PEOPLE)
 
     return bind(CONTROLS, settle, _presets(st.query_params), opening=OPENING)
 
 
 def _presets(link: Mapping[str, str]) -> dict[str, Any]:
     """Only people are counted by k."""
-    return OPENING if link.get(INPUT.name, "voices" if "k" in link else "") == "voices" else {}
+    mode = link.get(INPUT.name, "voices" if "k" in link else "")
+    return {"voices": OPENING, "room": ROOM_OPENING}.get(mode, {})
+
+
+def enter_room() -> None:
+    st.session_state.update(ROOM_OPENING)
 
 
 def show(values: Values) -> Guests:
     mode = INPUT.show(on_change=_set_up_microphones)
-    if mode == "voices":
-        FIT.show(values)
+    if mode in ("voices", "room"):
+        if mode == "voices":
+            FIT.show(values)
+        else:
+            _show_room()
         k, (voice, brought) = FIT.chosen(values).k, _own_voice()
         return Guests(runs.speaker_names(k, bool(voice)), lambda: runs.voices(k, voice), brought)
     if mode == "band":
@@ -129,10 +168,20 @@ def show(values: Values) -> Guests:
     return guests
 
 
+def _show_room() -> None:
+    MICROPHONES.show(max_value=MOST_MICROPHONES, help="Two cannot tell front from back. Three can.")
+    PEOPLE.show(max_value=MOST_PEOPLE, help="How many talk at once. Try five with two microphones.")
+    FIT.named["noise"].show()
+    st.button("Put everyone back", on_click=floor_plan.reset)
+
+
 def _set_up_microphones() -> None:
     """Few enough that there are more sounds than microphones."""
-    people = st.session_state[INPUT.key] == "voices"
-    st.session_state[MICROPHONES.key] = OPENING[MICROPHONES.key] if people else MICROPHONES.default
+    state = st.session_state
+    if state["kept"].get(INPUT.key) == "room":  # which holds fewer people
+        state[PEOPLE.key] = PEOPLE.default
+    state[MICROPHONES.key] = MICROPHONES.default
+    state.update({"voices": OPENING, "room": ROOM_OPENING}.get(state[INPUT.key], {}))
 
 
 def _own_voice() -> tuple[File | None, Hashable]:

@@ -1,7 +1,7 @@
 """A party of known sounds: mix them, fit, and score what comes back.
 
-Each part is sent as soon as it is there: the microphones, the verdict and the film, the sounds,
-and last FastICA.
+Each part is sent as soon as it is there: the microphones, the verdict and the film, a preview of
+the sounds, the sounds, and last FastICA.
 """
 
 from collections.abc import Callable, Hashable
@@ -15,17 +15,25 @@ from streamlit.delta_generator import DeltaGenerator
 from explorer.figures.scenes import tiles
 from explorer.figures.scenes.film import Film
 from explorer.figures.scenes.reel import reel
-from explorer.figures.sounds import SOUND_LOOK, TILE_SECONDS
-from explorer.panels import player, wall
+from explorer.figures.sounds import TILE_SECONDS
+from explorer.panels import player
 from explorer.panels.lab.verdict import both_scores
 from explorer.panels.party import controls, stage
 from explorer.panels.party.controls import Guests
-from explorer.panels.party.listening import SIZES, Listening, Sounds, play_again, top_row
+from explorer.panels.party.listening import (
+    Listening,
+    Sounds,
+    masthead,
+    median_decibels,
+    play_again,
+    short,
+    top_row,
+)
 from explorer.runs import party as runs
 from explorer.runs.planted import Run, watched
 from explorer.stored.speech import CREDIT
 from explorer.ui.links import Values
-from explorer.ui.page import plain, progress_bar, remember
+from explorer.ui.page import plain
 from overica_core.algorithm_1 import step_one_settings
 from overica_core.common import Progress
 from overica_core.common.matching import match
@@ -43,22 +51,17 @@ class Party:
     """The stages of one mixture's runs, each kept for as long as what it depends on stands."""
 
     guests: Guests
-    room: runs.Room
+    seats: runs.Seating
 
     @property
     def key(self) -> Hashable:
-        return tuple(self.guests.names), self.guests.brought, self.room
+        return self.guests.key, self.seats
 
     def kept(self, slot: str, key: Hashable, compute: Callable[[Progress], T]) -> T:
-        """In the visitor's own session if they brought a sound, and otherwise for everyone."""
-        if self.guests.brought:
-            return remember(f"party {slot}", (self.key, key), compute)
-        with progress_bar() as progress:
-            value: T = runs.for_everyone((slot, self.key, key), compute, progress)
-        return value
+        return self.guests.kept(slot, (self.seats, key), compute)
 
     def mixed(self) -> runs.Mixed:
-        return self.kept("mixture", (), lambda _: runs.mix(self.guests.read(), self.room))
+        return self.kept("mixture", (), lambda _: runs.mix(self.guests.read(), self.seats))
 
     def run(self, settings: Settings) -> Run:
         mixed, first = self.mixed(), step_one_settings(settings)
@@ -69,10 +72,15 @@ class Party:
             f"{first.subspace} fit", settings, lambda at: watched(step_one, settings, at)
         )
 
-    def sounds(self, settings: Settings) -> Heard:
+    def sounds(self, settings: Settings, meanwhile: Callable[[], None] = lambda: None) -> Heard:
+        """`meanwhile` is called first, unless the sounds are there already."""
         mixed, result = self.mixed(), self.run(settings).result
-        slot = f"{settings.subspace} sounds"
-        return self.kept(slot, settings, lambda at: runs.found_sounds(mixed, result, at))
+
+        def separated(progress: Progress) -> Heard:
+            meanwhile()
+            return runs.found_sounds(mixed, result, progress)
+
+        return self.kept(f"{settings.subspace} sounds", settings, separated)
 
 
 def show(guests: Guests, values: Values) -> None:
@@ -81,7 +89,7 @@ def show(guests: Guests, values: Values) -> None:
     scores = _masthead(k, chosen.p, people, bool(guests.brought))
     with st.container():
         places = stage.placed(names, values) if chosen.p == 2 else None
-    party = Party(guests, runs.Room(chosen.p, chosen.seed, places, chosen.noise))
+    party = Party(guests, runs.Seating(chosen.p, chosen.seed, places, chosen.noise))
     subspace = "cumulant" if values[controls.UNORDERED.key] else "local"
     settings = Settings(
         k, subspace, deflation=chosen.deflation, mu=chosen.mu, drop_glitches=False, seed=chosen.seed
@@ -91,6 +99,8 @@ def show(guests: Guests, values: Values) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="party-verdict"):
         controls.UNORDERED.show(on_change=play_again)
         in_decibels = st.container(key="party-decibels").empty()
+        if people:
+            st.button("Try a room with echo", on_click=controls.enter_room)
     mixed = party.mixed()
     listening = Listening(mixed.mixture, party.key, slot)
     with microphones:
@@ -102,9 +112,13 @@ def show(guests: Guests, values: Values) -> None:
     with st.container():
         for note in (*mixed.mixture.notes, *run.result.notes):
             st.warning(plain(note))
-    _film(party, run, listening, found_wall)
+    _film(party, run, listening)
 
-    heard = party.sounds(settings)
+    def preview() -> None:
+        with found_wall:
+            _preview(party, run, listening)
+
+    heard = party.sounds(settings, meanwhile=preview)
     with found_wall:
         listening.show(FOUND, _rows(names, mixed, run, heard))
     in_decibels.markdown(_verdict(party, settings, heard))
@@ -118,39 +132,37 @@ def show(guests: Guests, values: Values) -> None:
 
 
 def _masthead(k: int, p: int, people: bool, joined: bool) -> DeltaGenerator:
-    """Returns the room for the scores."""
+    """Returns the space for the scores."""
     voices = f"{k} synthetic voices"
     if joined:
         voices = f"{k - 1} synthetic voice{'s' if k > 2 else ''} and yours"
     what = f"**{voices}** talk" if people else f"**{k} sounds** play"
-    with st.container(horizontal=True, vertical_alignment="top", key="masthead"):
-        with st.container(gap=None, key="introduction"):
-            st.header("Cocktail party", anchor=False)
-            st.markdown(
-                f"{what} at once into {'only ' if k > p else ''}**{p} microphones**. OverICA hears "
-                "nothing else."
-            )
-        return st.container(gap=None, width=290)
+    return masthead(
+        f"{what} at once into {'only ' if k > p else ''}**{p} microphones**. OverICA hears "
+        "nothing else."
+    )
 
 
-def _film(party: Party, run: Run, listening: Listening, found_wall: DeltaGenerator) -> None:
-    """A new film's last pictures stand in on the wall, until the sounds are there."""
-    mixed, made = party.mixed(), []
+def _preview(party: Party, run: Run, listening: Listening) -> None:
+    """The seconds that the tiles show, separated roughly, to hear until the whole is there."""
+    mixed, names, rows = party.mixed(), party.guests.names, listening.excerpt.rows
+    rough = runs.rough_sounds(mixed, run.result, rows)
+    found, originals = ([f"{kind}: {name}" for name in names] for kind in ("Preview", "Original"))
+    previews = [
+        Sounds("Preview", rough, found, [""] * len(names), "refining…"),
+        Sounds("Originals", mixed.originals[rows], originals, short(names)),
+    ]
+    listening.show(FOUND, previews, preview=True)
+
+
+def _film(party: Party, run: Run, listening: Listening) -> None:
+    mixed = party.mixed()
 
     def make(_: Progress) -> tiles.Scene:
-        made.append(look := listening.excerpt.look(mixed.mixture.samples))
+        look = listening.excerpt.look(mixed.mixture.samples)
         return reel(Film(mixed.mixing, run.result, run.later).frames, mixed.mixing, look)
 
     film = party.kept("film", run.result.settings, make)
-    if made and run.result.step_one.cells:  # without the order they would promise too much
-        originals = listening.excerpt.pictures(mixed.originals)
-        aligned = match(mixed.mixing, run.result.mixing).aligned
-        rows = [
-            tiles.row("OverICA", aligned, made[0], "separating…", labels=[""] * aligned.shape[1]),
-            tiles.row("Originals", originals, SOUND_LOOK, labels=_short(party.guests.names)),
-        ]
-        with found_wall:
-            wall.rows_of_tiles(rows, "rough", SIZES)
     player.play(film, "film", 190, heard=lambda number: listening.pick(FOUND, number))
 
 
@@ -164,25 +176,17 @@ def _rows(names: list[str], mixed: runs.Mixed, run: Run, heard: Heard) -> list[S
     labels = [f"{round(decibels)} dB" for decibels in heard.decibels]
     extras = {"states": tiles.outcomes(matched.is_recovered), "ours": True}
     return [
-        Sounds("OverICA", heard.sounds, titles, labels, _median(heard), extras),
-        Sounds("Originals", mixed.originals, [f"Original: {n}" for n in names], _short(names)),
+        Sounds("OverICA", heard.sounds, titles, labels, median_decibels(heard), extras),
+        Sounds("Originals", mixed.originals, [f"Original: {n}" for n in names], short(names)),
     ]
 
 
-def _short(names: list[str]) -> list[str]:
-    return [name if len(name) <= 10 else f"{name[:8]}…" for name in names]
-
-
-def _median(heard: Heard) -> str:
-    assert heard.decibels is not None
-    return f"{np.median(heard.decibels):.1f} dB"
-
-
 def _verdict(party: Party, settings: Settings, heard: Heard) -> str:
+    median = median_decibels(heard)
     if settings.subspace == "local":
-        return f"Each sound stands a median **{_median(heard)}** above what is left of the others."
-    ordered = party.sounds(replace(settings, subspace="local"))
-    return f"A median **{_median(heard)}** without the order, and **{_median(ordered)}** with it."
+        return f"Each sound stands a median **{median}** above what is left of the others."
+    ordered = median_decibels(party.sounds(replace(settings, subspace="local")))
+    return f"A median **{median}** without the order, and **{ordered}** with it."
 
 
 def _how(settings: Settings, people: bool) -> None:
@@ -208,12 +212,12 @@ def _rival(party: Party, listening: Listening) -> None:
 
     def fitted(progress: Progress) -> Sounds:
         progress("Running FastICA", 0.0)
-        sounds = fastica_sounds(mixed.mixture.samples, k, party.room.seed).astype(np.float32)
+        sounds = fastica_sounds(mixed.mixture.samples, k, party.seats.seed).astype(np.float32)
         nearest = np.array([si_sdr(mixed.originals, sound[:, None]) for sound in sounds.T])
         titles = [f"FastICA: mostly {names[row.argmax()]}, {row.max():.1f} dB" for row in nearest]
         labels = [f"{round(row.max())} dB" for row in nearest]
         best = Heard(sounds, nearest.max(axis=0))
-        return Sounds("FastICA", sounds, titles, labels, _median(best))
+        return Sounds("FastICA", sounds, titles, labels, median_decibels(best))
 
     row = party.kept("FastICA", (), fitted)
     listening.show("rival", [row], (36, 64))

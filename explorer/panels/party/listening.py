@@ -3,10 +3,11 @@
 import io
 import zipfile
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import Any
 
+import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -17,6 +18,7 @@ from explorer.panels.wall import rows_of_tiles
 from explorer.ui.page import chart, plain
 from overica_core.common import Array
 from overica_core.io.recordings.audio import Recording, loudest_gain, wav_bytes
+from overica_core.sound.party import Heard
 
 SIZES = 62, 96  # of a tile, in pixels: a name fits under the least
 CLICKED, DUE = "party clicked", "party due"  # what was clicked last, and whether it has yet to play
@@ -43,8 +45,26 @@ class Click:
     count: int = 0  # of the clicks so far
 
 
+def masthead(sentence: str) -> DeltaGenerator:
+    """Returns the space for the scores."""
+    with st.container(horizontal=True, vertical_alignment="top", key="masthead"):
+        with st.container(gap=None, key="introduction"):
+            st.header("Cocktail party", anchor=False)
+            st.markdown(sentence)
+        return st.container(gap=None, width=290)
+
+
+def short(names: Sequence[str]) -> list[str]:
+    return [name if len(name) <= 10 else f"{name[:8]}…" for name in names]
+
+
+def median_decibels(heard: Heard) -> str:
+    assert heard.decibels is not None
+    return f"{np.median(heard.decibels):.1f} dB"
+
+
 def top_row() -> tuple[DeltaGenerator, DeltaGenerator]:
-    """The room for the microphones, and for the player beside them."""
+    """The space for the microphones, and for the player beside them."""
     with st.container(horizontal=True, vertical_alignment="center"):
         return st.container(key="party-microphones"), st.container(gap="xxsmall", width=320)
 
@@ -58,27 +78,37 @@ class Listening:
     """The player stands in `slot`. It starts on the mixture, and returns there with a new `run`."""
 
     def __init__(self, mixture: Recording, run: Hashable, slot: DeltaGenerator) -> None:
-        self.mixture, self.slot = mixture, slot
+        self.mixture, self.slot = mixture, slot.empty()
         self.excerpt = Excerpt.loudest(mixture.samples, mixture.rate)
         self.playing: tuple[str, Array] | None = None
         clicked: Click = st.session_state.get(CLICKED, Click(run))
         self.click = clicked if clicked.run == run else Click(run)
 
-    def microphones(self) -> None:
+    def microphones(self, sizes: tuple[int, int] = (36, 64), movable: bool = False) -> None:
+        """Two that are `movable` have numbers, since either may be the left one."""
         samples = self.mixture.samples
         p = samples.shape[1]
-        labels = ["left", "right"] if p == 2 else [str(i + 1) for i in range(p)]
+        labels = [str(i + 1) for i in range(p)]
         titles = [f"Microphone {label}" for label in labels]
+        if p == 2 and not movable:
+            labels, titles = ["left", "right"], ["Left microphone", "Right microphone"]
         if p == 2:  # the first tile plays both
             samples = samples @ [[0.5, 1, 0], [0.5, 0, 1]]
-            labels = ["stereo", *labels]
-            titles = ["The mixture, in stereo", "Left microphone", "Right microphone"]
-        self.show(MICROPHONES, [Sounds("Microphones", samples, titles, labels, " ")], (36, 64))
+            labels, titles = ["stereo", *labels], ["The mixture, in stereo", *titles]
+        self.show(MICROPHONES, [Sounds("Microphones", samples, titles, labels, " ")], sizes)
 
-    def show(self, wall: str, rows: Sequence[Sounds], sizes: tuple[int, int] = SIZES) -> None:
+    def show(
+        self,
+        wall: str,
+        rows: Sequence[Sounds],
+        sizes: tuple[int, int] = SIZES,
+        preview: bool = False,
+    ) -> None:
+        """A `preview` holds only the seconds that the tiles show, and stands in for that wall."""
+        excerpt = replace(self.excerpt, start=0) if preview else self.excerpt
         firsts = accumulate((len(row.titles) for row in rows), initial=0)
         drawn = [
-            tiles.row(row.name, self.excerpt.pictures(row.samples), SOUND_LOOK, row.note)
+            tiles.row(row.name, excerpt.pictures(row.samples), SOUND_LOOK, row.note)
             | {"first": first, "labels": row.labels, "hints": [f"Play: {t}" for t in row.titles]}
             | row.extras
             for row, first in zip(rows, firsts, strict=False)
@@ -86,7 +116,8 @@ class Listening:
         sounds = [pair for row in rows for pair in zip(row.titles, row.samples.T, strict=True)]
         number = self.click.number
         selected = number if wall == self.click.wall and number < len(sounds) else -1
-        rows_of_tiles(drawn, wall, sizes, selected=selected, picked=lambda i: self.pick(wall, i))
+        key = f"{wall} preview" if preview else wall
+        rows_of_tiles(drawn, key, sizes, selected=selected, picked=lambda i: self.pick(wall, i))
         if selected >= 0:
             title, sound = sounds[selected]
             stereo = (wall, selected, self.mixture.samples.shape[1]) == (MICROPHONES, 0, 2)
@@ -101,7 +132,7 @@ class Listening:
     def _play(self, title: str, sound: Array) -> None:
         rate, clicks = self.mixture.rate, self.click.count
         due = st.session_state.pop(DUE, False) and clicks > 0
-        with self.slot:
+        with self.slot.container(gap="xxsmall"):
             st.markdown(f"**{plain(title)}**" if clicks else "**Click any tile to hear it.**")
             # A player starts by itself only once. Each click makes a new one, by a later end.
             end = len(sound) // rate + 1 + clicks

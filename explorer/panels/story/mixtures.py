@@ -59,6 +59,12 @@ def sounds(values: Values) -> None:
     """)
     with words:
         APART.show()
+        st.caption("Weighted sums leave out the delays and echoes of a real room.")
+        st.page_link(
+            "views/cocktail_party.py",
+            label=":primary[Hear what a room changes]",
+            query_params={"input": "room"},
+        )
     with figure:
         heard = runs.microphones(values["apart"])
         _listen(heard, ["Microphone 1", "Microphone 2"], theme.NEUTRAL)

@@ -69,7 +69,7 @@ def dice(values: Values) -> None:
     words, figure = beat(f"""
         Windows that differ span W, with no need to tilt the cloud. OverICA does this by itself
         where neighbouring rows, or pixels, tell more than single ones. Here it looks for the W of
-        {runs.CROWD} voices in {runs.CROWDS_ROOM.p} microphones, in ten seconds of sound.
+        {runs.CROWD} voices in {runs.CROWDS_SEATS.p} microphones, in ten seconds of sound.
     """)
     subspace, degrees = runs.crowds_subspace(shuffled)
     with figure:

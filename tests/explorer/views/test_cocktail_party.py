@@ -75,13 +75,13 @@ def test_a_link_to_three_microphones_opens_the_librarys_mixture(open_page):
     assert not app.warning
     sounds = runs.band(["flute", "bass", "drums"])
     np.testing.assert_array_equal(
-        runs.mix(sounds, runs.Room(3, 5)).mixture.samples,
+        runs.mix(sounds, runs.Seating(3, 5)).mixture.samples,
         mix_and_separate(sounds, 3, 5).mixture.samples,
     )
 
 
 def test_noise_is_as_strong_as_asked():
-    clean, noisy = (runs.mix(runs.voices(5), runs.Room(3, 0, noise=n)) for n in (None, 20))
+    clean, noisy = (runs.mix(runs.voices(5), runs.Seating(3, 0, noise=n)) for n in (None, 20))
     hiss = noisy.mixture.samples - clean.mixture.samples
     assert hiss.std() / clean.mixture.samples.std() == pytest.approx(0.1, rel=0.01)
 
