@@ -123,6 +123,8 @@ class Listening:
             stereo = (wall, selected, self.mixture.samples.shape[1]) == (MICROPHONES, 0, 2)
             self._play(title, self.mixture.samples if stereo else sound)
             self.playing = title, sound
+            if not preview:  # or else the whole sound plays too, once it is there
+                st.session_state.pop(DUE, None)
 
     def pick(self, wall: str, number: Any) -> None:
         if type(number) is int and number >= 0:
@@ -131,7 +133,7 @@ class Listening:
 
     def _play(self, title: str, sound: Array) -> None:
         rate, clicks = self.mixture.rate, self.click.count
-        due = st.session_state.pop(DUE, False) and clicks > 0
+        due = st.session_state.get(DUE, False) and clicks > 0
         with self.slot.container(gap="xxsmall"):
             st.markdown(f"**{plain(title)}**" if clicks else "**Click any tile to hear it.**")
             # A player starts by itself only once. Each click makes a new one, by a later end.

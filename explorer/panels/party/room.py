@@ -68,7 +68,7 @@ def show(guests: Guests, values: Values) -> None:
         walls = [st.container(key=f"room-row-{i}").empty() for i in range(5)]
     listening = Listening(recorded.mixture, (guests.key, plan, chosen.seed), player)
     with walls[0]:
-        listening.microphones(TILE_SIZES)
+        listening.microphones(TILE_SIZES, movable=True)
 
     def show_row(place: int, name: str, heard: Heard, ours: bool = False) -> None:
         with walls[place]:
@@ -93,7 +93,8 @@ def show(guests: Guests, values: Values) -> None:
             st.warning(plain(note))
     explain(recorded.mixture, recorded.originals, names)
     st.caption(
-        "Both models are told how many people there are, and nothing of the room. Decibels are "
+        "Both models are told how many people there are, and nothing of the room. The row Delays "
+        "alone is the room model's first guess, before it has learnt the echoes. Decibels are "
         "BSS Eval's SDR against each voice alone: from 10 dB on, the others are faint. The room is "
         f"an empty box, simulated by pyroomacoustics. {CREDIT}"
     )
@@ -129,14 +130,14 @@ def _row(method: str, names: Sequence[str], heard: Heard, ours: bool) -> Sounds:
     assert heard.decibels is not None
     scores = list(zip(names, heard.decibels, strict=True))
     titles = [f"{method}: {name}, {decibels:.1f} dB" for name, decibels in scores]
-    labels = [f"{round(decibels)} dB" for _, decibels in scores]
+    labels = [f"{decibels:.1f} dB" for _, decibels in scores]
     return Sounds(method, heard.sounds, titles, labels, median_decibels(heard), {"ours": ours})
 
 
 def _verdict(ours: Heard, theirs: Heard, unseparated: Array) -> str:
     return (
-        f"In microphone 1, a voice stands a median **{np.median(unseparated):.1f} dB** above the "
-        f"rest. The plain model, which takes each microphone for a weighted sum, gives "
+        f"Left as it is in microphone 1, the median voice scores **{np.median(unseparated):.1f} "
+        "dB**. The plain model, which takes each microphone for a weighted sum, gives "
         f"**{median_decibels(theirs)}**. The room model gives **{median_decibels(ours)}**."
     )
 
@@ -157,6 +158,5 @@ def _trouble(plan: Plan, names: Sequence[str], ours: Heard) -> str:
     if plan.noise is not None and plan.noise <= 10:
         causes.append("The noise is strong.")
     advice = "Try moving people nearer to the microphones, and farther from each other."
-    return (
-        f"Still mixed, at under {MIXED_BELOW} dB: {', '.join(mixed)}. {' '.join(causes) or advice}"
-    )
+    why = " ".join(causes) or advice
+    return f"Still mixed, at under {MIXED_BELOW} dB: {', '.join(mixed)}. {why}"

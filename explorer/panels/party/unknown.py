@@ -39,7 +39,7 @@ def show(guests: Guests, values: Values) -> None:
         room.explain(mixture, found.sources, labels)
     else:
         _beside_fastica(listening, run, found, seed)
-    listening.close_up()
+        listening.close_up()
     listening.download(found.sources)
 
 

@@ -7,10 +7,13 @@ import pytest
 import soundfile
 
 from explorer.runs import party as runs
+from explorer.runs.room import phases
 from explorer.stored.speech import speech
-from overica_core import InputError
+from overica_core import InputError, pipeline
 from overica_core.io.files import File
-from overica_core.io.recordings.audio import wav_bytes
+from overica_core.io.recordings.audio import Recording, wav_bytes
+from overica_core.planted.metrics import si_sdr
+from overica_core.settings import Settings
 from overica_core.sound.instruments import RATE, play
 from overica_core.sound.party import mix_and_separate
 from tests.explorer.support import press, texts, upload
@@ -80,6 +83,38 @@ def test_a_link_to_three_microphones_opens_the_librarys_mixture(open_page):
     )
 
 
+def test_in_a_room_the_plain_model_fails_and_the_room_model_works(open_page):
+    app = open_page("cocktail_party", **FEW)
+    press(app, "Try a room with echo")
+    unseparated, plain, room = decibels(app)
+    assert room > 10 > 1 > plain > unseparated - 1
+    assert (len(app.info), len(app.warning)) == (0, 0)
+    plan = drawn(app, "floor plan")
+    first, second = np.linalg.norm(np.array(plan["microphones"])[:, None] - plan["people"], axis=2)
+    np.testing.assert_allclose(sorted(plan["detours"]), sorted(second - first), atol=1.5)
+
+
+def test_the_room_says_who_has_the_same_delays_and_refuses_a_place_outside(open_page):
+    mirrored = {"people_at": "150,250,150,80", "microphones_at": "230,165,260,165,900,165"}
+    app = open_page("cocktail_party", input="room", k=2, echo=0, **mirrored)
+    assert "microphones_at" in app.warning[0].value
+    assert "Sailor and Baker have nearly the same delays" in app.info[0].value
+
+
+def test_a_delay_turns_the_phase_in_proportion_to_the_frequency():
+    a, b = speech().samples[: 4 * RATE, :2].T
+    hertz, degrees = phases(Recording(np.c_[a + b, np.roll(a, 3) + b], RATE), np.c_[a, b])
+    errors = degrees - np.c_[-360 * hertz * 3 / RATE, 0 * hertz]
+    assert np.median(np.abs(errors), axis=0).max() < 2
+
+
+@pytest.mark.parametrize(("p", "k"), [(3, 5), (4, 3)])
+def test_the_preview_is_the_same_voices_in_the_same_order(p, k):
+    mixed, rows = runs.mix(runs.voices(k), runs.Seating(p, 0)), slice(3 * RATE, 6 * RATE)
+    result = pipeline.fit(mixed.mixture.samples, Settings(k, "local", drop_glitches=False))
+    assert si_sdr(mixed.originals[rows], runs.rough_sounds(mixed, result, rows)).min() > 4
+
+
 def test_noise_is_as_strong_as_asked():
     clean, noisy = (runs.mix(runs.voices(5), runs.Seating(3, 0, noise=n)) for n in (None, 20))
     hiss = noisy.mixture.samples - clean.mixture.samples
@@ -125,8 +160,11 @@ def test_uploaded_sounds_and_mixtures(open_page, monkeypatch):
     app = open_page("cocktail_party", input="mixture")
     upload(app, ("mix.wav", wav_bytes(np.c_[flute + drums, bass + drums], RATE)))
     assert app.title[0].value == "3 sounds from 2 microphones"
-    late = np.roll(flute + 0.4 * drums, 4)
-    upload(app, ("l.wav", wav_bytes(flute + drums, RATE)), ("r.wav", wav_bytes(late, RATE)))
+    a, b = speech().samples[: 4 * RATE, :2].T
+    upload(app, ("room.wav", wav_bytes(np.c_[a + np.roll(b, 8), np.roll(a, 8) + b], RATE)))
+    assert app.title[0].value == "2 sounds from 2 microphones"
+    assert drawn(app, "found")["rows"][0]["hints"][0].endswith("0.50 ms earlier on the left")
+    assert drawn(app, "rival")["rows"][0]["name"] == "Plain model"
     upload(app, ("mono.wav", wav_bytes(flute, RATE)))
     assert "mono" in app.error[0].value
 
