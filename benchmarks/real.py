@@ -13,10 +13,10 @@ from benchmarks.report import header, row, run_parts, seconds
 from overica_core import OverICA, pipeline
 from overica_core.common import Array
 from overica_core.common.matching import match
+from overica_core.experiments.sounds import match_sounds
 from overica_core.planted.problem import Problem
 from overica_core.samples.cells import Pixels
 from overica_core.settings import Components, Settings
-from overica_core.sound.party import match_sounds
 
 SEEDS = range(FIRST_SEED, FIRST_SEED + 5)
 Case = tuple[str, int, int, dict[str, Any]]

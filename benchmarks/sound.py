@@ -17,10 +17,10 @@ from benchmarks.costs import cost, in_new_process, peak_bytes, spread
 from benchmarks.report import header, real_data, row, run_parts
 from explorer.cli.main import main as overica
 from overica_core.common import Array
+from overica_core.experiments.sounds import match_sounds
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import Recording, read_sound
 from overica_core.planted.mixing import sample_mixing
-from overica_core.sound.party import match_sounds
 from overica_core.sound.separation import separate
 
 SEEDS, MIXTURES = 5, 10

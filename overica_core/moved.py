@@ -18,9 +18,13 @@ explorer.findings     explorer.teaching.findings
 explorer.lessons      explorer.teaching.lessons
 explorer.panels.recovery explorer.panels.lab.recovery
 explorer.panels.stages   explorer.panels.lab.stages
-explorer.runs.party   explorer.runs.party                 Room=Seating
+explorer.runs.party   explorer.runs.party                 Room=Seating Mixed=PlantedSounds
 explorer.runs         explorer.runs.planted               solve destinations
+explorer.runs.planted explorer.runs.planted               Run=WatchedFit
+explorer.runs.sandbox explorer.runs.sandbox               Mixture=PlanarProblem
 .common               .common.threads                     LARGE_P T in_threads single_threaded
+.common.overheard     .common.warning_capture
+.common.overheard     .common.warning_capture             overheard=capture_warnings
 .cumulants            .samples.cumulants
 .deflation            .step_two.deflation
 .deflation            .step_two.deflation.atom_solver     BATCH PART
@@ -30,6 +34,7 @@ explorer.runs         explorer.runs.planted               solve destinations
 .diagnosis            .planted.diagnosis
 .exact                .step_two.exact
 .experiments.paper    .experiments.exact_program          ON_ATOM
+.experiments.recommend .experiments.recommend              Trial=Candidate
 .fista                .step_two.fista
 .gencov               .step_one.gencov
 .geometry             .planted.geometry
@@ -72,6 +77,7 @@ explorer.runs         explorer.runs.planted               solve destinations
 .metrics              .planted.metrics
 .moments              .samples.moments
 .pipeline             .algorithm_1                        step_one_settings
+.planted.blends       .planted.blends                     Hidden=PlantedPictures
 .projection           .step_two.projection
 .recover              .step_two.recover
 .refinement           .refinement.fits.cumulants          STAGE PATIENCE_EXACT PATIENCE refine
@@ -79,6 +85,9 @@ explorer.runs         explorer.runs.planted               solve destinations
 .refinement           .refinement.fits.cumulants.loss     SOLVED descend
 .refinement           .refinement.search                  MAX_SWAPS
 .rows                 .samples.rows
+.sound.instruments    .planted.instruments
+.sound.party          .experiments.sounds
+.sound.party          .experiments.sounds                 Heard=ScoredSounds Party=Comparison
 .sound.spectra        .samples.spectra                    istft local_covariances
 .sound.unmixing       .inference.wiener
 .source_scores        .planted.source_scores

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from explorer.figures import theme
 from overica_core.common import Array
-from overica_core.experiments.recommend import Trial
+from overica_core.experiments.recommend import Candidate
 from overica_core.settings import Settings
 
 HEIGHT = 320
@@ -142,7 +142,7 @@ def stacked_traces(
     return figure.update_layout(height=90 + 36 * len(names), margin_t=0)
 
 
-def tuning_trials(trials: Sequence[Trial], best: Trial, present: Settings) -> go.Figure:
+def tuning_trials(trials: Sequence[Candidate], best: Candidate, present: Settings) -> go.Figure:
     """Both scores over k. Other μ and deflations stand as open marks at the k that they tried."""
     figure = theme.panels(["Does it predict held-out rows?", "Do the two halves agree?"])
     start, ordered = trials[0].settings, sorted(trials, key=lambda trial: trial.k)

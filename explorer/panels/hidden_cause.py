@@ -6,7 +6,7 @@ import streamlit as st
 
 from explorer.figures.causes import diagram
 from explorer.panels import sandbox
-from explorer.runs.sandbox import Found, Mixture
+from explorer.runs.sandbox import Found, PlanarProblem
 from explorer.teaching import hidden_cause as story
 from explorer.teaching.hidden_cause import signed
 
@@ -45,7 +45,7 @@ def reading(control: sandbox.Arrows, found: dict[str, Found] | None) -> None:
         return
     if found is None:
         return
-    truth = story.slopes(Mixture(arrows, 0).mixing)[0]
+    truth = story.slopes(PlanarProblem(arrows, 0).mixing)[0]
     st.markdown(
         f"The true effect is **{signed(truth)}**. Regression gives "
         f"**{signed(story.slopes(found['Regression'].directions)[0])}**, since it fits one line "

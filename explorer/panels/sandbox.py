@@ -9,7 +9,7 @@ import numpy as np
 import streamlit as st
 
 from explorer.canvas import mount
-from explorer.runs.sandbox import DRAWS, Arrow, Found, Mixture, compare
+from explorer.runs.sandbox import DRAWS, Arrow, Found, PlanarProblem, compare
 from explorer.ui.controls import Control, OverLimit
 from explorer.ui.page import progress_bar
 from overica_core.settings import most_components
@@ -65,7 +65,7 @@ def show(
     `said` words a method's answer, in place of its score.
     """
     state, key = st.session_state, f"cloud {control.key}"
-    mixture = Mixture(state[control.key], n, seed)
+    mixture = PlanarProblem(state[control.key], n, seed)
     fitted, found = state.get(f"{key} found", (None, None))
     if fitted != mixture:
         found, state["unfitted"] = None, (f"{key} found", mixture)

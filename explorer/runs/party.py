@@ -15,17 +15,17 @@ from overica_core import InputError
 from overica_core.algorithm_1 import StepOne, run_step_one
 from overica_core.common import Array, Progress, silent
 from overica_core.common.matching import match
+from overica_core.experiments.sounds import ScoredSounds, seating
 from overica_core.inference.sources import estimate_sources
 from overica_core.inference.wiener import wiener
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import Recording, check_sound_size, read_header, read_sound
 from overica_core.limits import check_limit
 from overica_core.pipeline import Result
+from overica_core.planted.instruments import RATE, play
 from overica_core.planted.metrics import si_sdr
 from overica_core.samples.spectra import istft, stft
 from overica_core.settings import Settings
-from overica_core.sound.instruments import RATE, play
-from overica_core.sound.party import Heard, seating
 from overica_core.sound.separation import FILTER_SECONDS, check_request, line_up, sounds_along
 from overica_core.sound.spectra import window_length
 
@@ -46,7 +46,7 @@ class Seating:
 
 
 @dataclass(frozen=True)
-class Mixed:
+class PlantedSounds:
     originals: Array  # (n, k)
     mixing: Array  # (p, k), which no fit sees
     mixture: Recording
@@ -101,7 +101,7 @@ def uploaded_sounds(files: Sequence[File]) -> Recording:
     return line_up([read_sound(file) for file in files])
 
 
-def mix(sounds: Recording, seats: Seating) -> Mixed:
+def mix(sounds: Recording, seats: Seating) -> PlantedSounds:
     n, k = sounds.samples.shape
     check_request(n, seats.p, sounds.rate, k)
     if seats.places and len(set(seats.places)) == 1:
@@ -112,15 +112,15 @@ def mix(sounds: Recording, seats: Seating) -> Mixed:
     if seats.noise is not None:
         hiss = np.random.default_rng([seats.seed, 1]).standard_normal(samples.shape)
         samples += samples.std() * 10 ** (-seats.noise / 20) * hiss
-    return Mixed(sounds.samples, mixing, replace(sounds, samples=samples))
+    return PlantedSounds(sounds.samples, mixing, replace(sounds, samples=samples))
 
 
-def observe(mixed: Mixed, settings: Settings, progress: Progress) -> StepOne:
+def observe(mixed: PlantedSounds, settings: Settings, progress: Progress) -> StepOne:
     with turn(progress):
         return run_step_one(mixed.mixture.samples, settings, progress)
 
 
-def found_sounds(mixed: Mixed, result: Result, progress: Progress) -> Heard:
+def found_sounds(mixed: PlantedSounds, result: Result, progress: Progress) -> ScoredSounds:
     """In the originals' order. A fit that ignored the rows' order goes on ignoring it."""
     with turn(progress):
         if result.step_one.cells:
@@ -128,10 +128,10 @@ def found_sounds(mixed: Mixed, result: Result, progress: Progress) -> Heard:
         else:
             sounds = estimate_sources(result.model, mixed.mixture.samples, "sparse", progress)
     sounds = sounds[:, match(mixed.mixing, result.mixing).order].astype(np.float32)
-    return Heard(sounds, si_sdr(mixed.originals, sounds))
+    return ScoredSounds(sounds, si_sdr(mixed.originals, sounds))
 
 
-def rough_sounds(mixed: Mixed, result: Result, rows: slice) -> Array:
+def rough_sounds(mixed: PlantedSounds, result: Result, rows: slice) -> Array:
     """Some rows of `found_sounds`, quickly: the Wiener filter makes only its first few passes."""
     samples, mixing = mixed.mixture.samples[rows], result.mixing
     if not result.step_one.cells:

@@ -12,12 +12,12 @@ from explorer.figures.scenes import tiles
 from explorer.figures.scenes.film import Film
 from explorer.figures.scenes.photographs import FirstScreen, levels, shrunk, signed
 from explorer.figures.scenes.reel import reel
-from explorer.runs.planted import Run, turn
+from explorer.runs.planted import WatchedFit, turn
 from overica_core import algorithm_1
 from overica_core.algorithm_1 import StepOne
 from overica_core.common import Array, Progress, silent
 from overica_core.common.matching import match
-from overica_core.planted.blends import Hidden, decibels, hide, rivals_best
+from overica_core.planted.blends import PlantedPictures, decibels, hide, rivals_best
 from overica_core.planted.photographs import photographs
 from overica_core.settings import Settings
 from overica_core.vision.blends import Unmixed, blend_settings, pictures_of_guesses, to_fit, unmixed
@@ -48,7 +48,7 @@ class _Stages:
 @dataclass(frozen=True, eq=False)
 class BlendSet(_Stages):
     blends: Array  # (p, height, width), or with a last axis of colours: the values that add
-    hidden: Hidden | None = None
+    hidden: PlantedPictures | None = None
     light: str = "stored"  # how they were recorded, and so how they are shown
 
     def step_one(self, settings: Settings, progress: Progress) -> StepOne:
@@ -68,11 +68,11 @@ class Unmixing(_Stages):
     settings: Settings
     advice: Sequence[str] = ()  # on the choice of light
 
-    def run(self, progress: Progress = silent) -> Run:
+    def run(self, progress: Progress = silent) -> WatchedFit:
         if "run" in self.done:  # its Step I may be gone
-            return cast(Run, self.done["run"])
+            return cast(WatchedFit, self.done["run"])
         step_one = self.mixture.step_one(self.settings, progress)
-        return self.once("run", lambda: Run.of(step_one, self.settings, progress), progress)
+        return self.once("run", lambda: WatchedFit.of(step_one, self.settings, progress), progress)
 
     def found(self, progress: Progress = silent) -> Unmixed:
         result, blends = self.run(progress).result, self.mixture.blends

@@ -39,7 +39,7 @@ _rival_turns = BoundedSemaphore(1)  # a queue of their own, so that no fit waits
 
 
 @dataclass(frozen=True)
-class Run:
+class WatchedFit:
     result: Result
     later: list[tuple[str, Array]]  # the name and iterates of each stage after the SDP
 
@@ -92,13 +92,13 @@ def advice(setup: Setup, progress: Progress = silent) -> Advice:
 
 
 @shared(250, key=lambda setup, progress=silent: setup)
-def run(setup: Setup, progress: Progress = silent) -> Run:
+def run(setup: Setup, progress: Progress = silent) -> WatchedFit:
     return watched(step_one(setup, progress), setup.settings, progress)
 
 
-def watched(observed: StepOne, settings: Settings, progress: Progress) -> Run:
+def watched(observed: StepOne, settings: Settings, progress: Progress) -> WatchedFit:
     with turn(progress):
-        return Run.of(observed, settings, progress)
+        return WatchedFit.of(observed, settings, progress)
 
 
 def solve(setup: Setup, progress: Progress = silent) -> Result:

@@ -9,10 +9,10 @@ from scipy.optimize import linear_sum_assignment
 
 from explorer.runs.planted import turn
 from overica_core.common import Array, Progress
+from overica_core.experiments.sounds import ScoredSounds
 from overica_core.io.recordings.audio import Recording
 from overica_core.planted.metrics import filtered_sdr
 from overica_core.planted.rooms import SPEED_OF_SOUND, Room
-from overica_core.sound.party import Heard
 from overica_core.sound.room import spectra
 from overica_core.sound.room.clustering import shares_by_direct_paths
 from overica_core.sound.room.direct_paths import DirectPaths, find_direct_paths
@@ -88,7 +88,7 @@ def record(voices: Recording, plan: Plan, seed: int) -> Recorded:
     return Recorded(replace(voices, samples=samples), images[:, 0].copy(), paths)
 
 
-def by_delays(recorded: Recorded) -> Heard:
+def by_delays(recorded: Recorded) -> ScoredSounds:
     """The room model's first guess: each point is shared out by the direct paths alone."""
     samples, rate = recorded.mixture.samples, recorded.mixture.rate
     length = spectra.frame_length(0.064, rate)
@@ -100,7 +100,7 @@ def by_delays(recorded: Recorded) -> Heard:
 
 def by_model(
     recorded: Recorded, room: bool, seed: int, progress: Progress
-) -> tuple[Heard, list[str]]:
+) -> tuple[ScoredSounds, list[str]]:
     """What the room model or the plain model finds, and its warnings."""
     with turn(progress):
         found: Separation = separate(
@@ -131,10 +131,10 @@ def phases(mixture: Recording, voices: Array) -> tuple[Array, Array]:
     return hertz[1:], np.angle(crossed[1:], deg=True)
 
 
-def _matched(recorded: Recorded, found: Array) -> Heard:
+def _matched(recorded: Recorded, found: Array) -> ScoredSounds:
     scores = filtered_sdr(recorded.originals, found)
     rows, order = linear_sum_assignment(scores, maximize=True)
-    return Heard(found[:, order].astype(np.float32), scores[rows, order])
+    return ScoredSounds(found[:, order].astype(np.float32), scores[rows, order])
 
 
 def _levelled(samples: Array) -> Array:

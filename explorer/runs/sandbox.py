@@ -34,7 +34,7 @@ class Arrow:
 
 
 @dataclass(frozen=True)
-class Mixture:
+class PlanarProblem:
     arrows: tuple[Arrow, ...]
     n: int
     seed: int = 0
@@ -68,7 +68,7 @@ class Found:
 
 
 @shared(10, key=lambda mixture, progress=silent: mixture)
-def compare(mixture: Mixture, progress: Progress = silent) -> dict[str, Found]:
+def compare(mixture: PlanarProblem, progress: Progress = silent) -> dict[str, Found]:
     X, k = mixture.sources() @ mixture.mixing.T, len(mixture.arrows)
 
     def scored(directions: Array, uncertainty: Array | None = None) -> Found:

@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.runs import planted
 from explorer.runs.caches import shared
-from explorer.runs.sandbox import Arrow, Mixture
+from explorer.runs.sandbox import Arrow, PlanarProblem
 from overica_core import pipeline
 from overica_core.common import Array
 from overica_core.common.symmetric import atom_vectors, symmetric_dim, to_vectors
@@ -16,10 +16,10 @@ from overica_core.experiments.sweep import Setup
 from overica_core.inference.sources import estimate_sources
 from overica_core.io.images.pictures import sample_photographs
 from overica_core.planted.geometry import NO_ATOM, FeasibleSet, heading
+from overica_core.planted.instruments import RATE, play
 from overica_core.planted.metrics import si_sdr
 from overica_core.planted.problem import Problem
 from overica_core.settings import Settings
-from overica_core.sound.instruments import RATE, play
 
 SECONDS = 4
 TILT_LENGTH = 1.2  # of t: enough to change the ellipse visibly, and leave many dots that count
@@ -75,9 +75,9 @@ class Tilt:
 
 
 def tilted(degrees: float) -> Tilt:
-    mixture = Mixture((Arrow(15, 1, "uniform"), Arrow(80, 1, "uniform")), 20_000)
+    mixture = PlanarProblem((Arrow(15, 1, "uniform"), Arrow(80, 1, "uniform")), 20_000)
     X = mixture.sources() @ mixture.mixing.T
-    weights = np.exp(X @ Mixture((Arrow(degrees, TILT_LENGTH, ""),), 0).mixing[:, 0])
+    weights = np.exp(X @ PlanarProblem((Arrow(degrees, TILT_LENGTH, ""),), 0).mixing[:, 0])
     covariance = np.cov(X.T, aweights=weights)
     target = to_vectors(covariance)
     shares, lost, *_ = np.linalg.lstsq(atom_vectors(mixture.mixing).T, target)

@@ -10,22 +10,22 @@ from overica_core.limits import check_limit
 values = controls.bound()
 mode = values["input"]
 with st.sidebar:
-    guests = controls.show(values)
+    inputs = controls.show(values)
     if mode not in ("room", "mixture"):
         st.caption(
             "Here each microphone hears a weighted sum, with no delay, as on a mixing desk. For "
             "delays and echoes, choose the people in a room."
         )
 
-if mode in ("sources", "mixture") and not guests.names:
+if mode in ("sources", "mixture") and not inputs.names:
     st.title("Cocktail party", anchor=False)
     st.info("Upload in the sidebar to begin, or go back to the people or the band.")
 elif mode == "mixture":
-    unknown.show(guests, values)
+    unknown.show(inputs, values)
 elif mode == "room":
-    room.show(guests, values)
-elif len(guests.names) < 2:
+    room.show(inputs, values)
+elif len(inputs.names) < 2:
     raise InputError("Choose at least two sounds to mix.")
 else:
-    check_limit(len(guests.names), MAX_SOUNDS, "The number of sounds", "Leave some out.")
-    known.show(guests, values)
+    check_limit(len(inputs.names), MAX_SOUNDS, "The number of sounds", "Leave some out.")
+    known.show(inputs, values)

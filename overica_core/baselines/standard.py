@@ -4,7 +4,7 @@ import numpy as np
 from sklearn.decomposition import FastICA, MiniBatchDictionaryLearning
 
 from overica_core.common import Array
-from overica_core.common.overheard import overheard
+from overica_core.common.warning_capture import capture_warnings
 from overica_core.samples.whitening import whiten_sample
 
 # Batch size, and rows drawn for each component. Small batches move fast and jump out of poor
@@ -15,7 +15,9 @@ SCHEDULE = {16: 500, 32: 1500, 64: 1000, 256: 1000}
 def fastica(X: Array, k: int, seed: int = 0, contrast: str = "logcosh") -> Array:
     """Complete ICA. It finds at most as many components as the data has dimensions."""
     whitening = whiten_sample(X, max_rank=k)
-    with overheard():  # with more sources than sensors its model is wrong, and need not converge
+    with (
+        capture_warnings()
+    ):  # with more sources than sensors its model is wrong, and need not converge
         found = FastICA(whiten=False, fun=contrast, random_state=seed)
         found.fit(whitening.apply(X))
     return np.asarray(whitening.backward @ found.mixing_)
@@ -44,6 +46,6 @@ def dictionary_learning(
             dict_init=dictionary,
             random_state=seed,
         )
-        with overheard():  # that single rows' codes did not converge
+        with capture_warnings():  # that single rows' codes did not converge
             dictionary = learner.fit(white[np.resize(rng.permutation(len(X)), rows)]).components_
     return np.asarray(whitening.backward @ learner.components_.T)

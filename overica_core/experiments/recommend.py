@@ -31,7 +31,7 @@ DISTINCT = 0.4  # of the angle to the next component: further off, a match may b
 
 
 @dataclass(frozen=True)
-class Trial:
+class Candidate:
     settings: Settings  # with a whole number for k
     error: float  # held out, as a share of what a model with no sources would leave
     stable: int  # components on which the halves agree
@@ -57,14 +57,14 @@ class Tuner:
         parts, joins = halves(X), joins_in_halves(X)
         self.halves = [Joined(*half) for half in zip(parts, joins, strict=True)]
         self.held_out = HeldOut(parts, start.seed)
-        self._tried: dict[Settings, Trial | None] = {}
+        self._tried: dict[Settings, Candidate | None] = {}
         self._step_ones: tuple[Settings | None, list[StepOne]] = None, []
 
     @property
-    def trials(self) -> list[Trial]:
+    def trials(self) -> list[Candidate]:
         return [trial for trial in self._tried.values() if trial]
 
-    def run(self, progress: Progress = silent) -> Iterator[Trial]:
+    def run(self, progress: Progress = silent) -> Iterator[Candidate]:
         """Yield each new trial. Called again after an interruption, it goes on where it was."""
         for settings in self._candidates():
             if settings not in self._tried:
@@ -75,7 +75,7 @@ class Tuner:
                 if trial:
                     yield trial
 
-    def best(self, among: list[Trial] | None = None) -> Trial:
+    def best(self, among: list[Candidate] | None = None) -> Candidate:
         """Of those that predict about as well as any, the most stable. Ties go to the start."""
         trials = self.trials if among is None else among
         if not trials:
@@ -106,7 +106,7 @@ class Tuner:
             for mu in MUS:
                 yield replace(self.start, n_components=best, mu=mu, deflation=deflation)
 
-    def _measure(self, settings: Settings, progress: Progress) -> Trial:
+    def _measure(self, settings: Settings, progress: Progress) -> Candidate:
         started, key = perf_counter(), algorithm_1.step_one_settings(settings)
         if self._step_ones[0] != key:
             self._step_ones = key, [algorithm_1.run_step_one(X, key, progress) for X in self.halves]
@@ -116,7 +116,7 @@ class Tuner:
             for step_one in self._step_ones[1]
         )
         error = self.held_out.error(one, other)
-        return Trial(settings, error, _agreeing(one, other), perf_counter() - started)
+        return Candidate(settings, error, _agreeing(one, other), perf_counter() - started)
 
 
 def recommend(X: Array, start: Settings, progress: Progress = silent) -> Settings:

@@ -14,7 +14,7 @@ from typing import IO, Any
 import numpy as np
 
 from overica_core.common import Array
-from overica_core.common.overheard import overheard
+from overica_core.common.warning_capture import capture_warnings
 from overica_core.errors import InputError
 from overica_core.io.files import BLOCK_BYTES, File
 
@@ -34,7 +34,7 @@ class Stored:
 @contextmanager
 def contents(file: File) -> Iterator[dict[str, Stored]]:
     # SciPy warns about variables that are passed over anyway.
-    with file.reading("a MATLAB file") as stream, overheard():
+    with file.reading("a MATLAB file") as stream, capture_warnings():
         if _is_hdf5(file):
             import h5py
 

@@ -13,7 +13,7 @@ RIVAL_PIXELS = 30_000  # that FastICA is fitted to
 
 
 @dataclass(frozen=True)
-class Hidden:
+class PlantedPictures:
     names: tuple[str, ...]
     pictures: Array  # (k, height, width)
     mixing: Array  # (p, k), for pictures of unit variance
@@ -21,7 +21,7 @@ class Hidden:
 
 def hide(
     pictures: dict[str, Array], p: int, noise: float | None, seed: int
-) -> tuple[Array, Hidden]:
+) -> tuple[Array, PlantedPictures]:
     """p blends, with noise at this signal-to-noise ratio in dB, and the truth."""
     rng, stack = np.random.default_rng(seed), np.array(list(pictures.values()))
     mixing = sample_mixing(p, len(stack), rng)
@@ -29,7 +29,7 @@ def hide(
     if noise is not None:
         spread = np.sqrt(blends.reshape(p, -1).var(axis=1).mean())
         blends += spread * 10 ** (-noise / 20) * rng.standard_normal(blends.shape)
-    return blends, Hidden(tuple(pictures), stack, mixing)
+    return blends, PlantedPictures(tuple(pictures), stack, mixing)
 
 
 def decibels(truth: Array, pictures: Array) -> Array:

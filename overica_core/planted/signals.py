@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from overica_core.common import Array, unit_columns
+from overica_core.planted.instruments import PARTS, play
 from overica_core.planted.photographs import photographs
 from overica_core.planted.rhythms import rhythms
-from overica_core.sound.instruments import PARTS, play
 
 SIDE, RHYTHM_ROWS = 256, 20_000
 

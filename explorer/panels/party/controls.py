@@ -1,4 +1,4 @@
-"""The Cocktail party's controls, and the sounds that they invite."""
+"""The Cocktail party's controls, and the sounds that they choose."""
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from overica_core.common import Progress
 from overica_core.io.files import File
 from overica_core.io.options import SOUND_FORMATS, SOUND_SUFFIXES
 from overica_core.io.recordings.audio import Recording
-from overica_core.sound.instruments import PARTS
+from overica_core.planted.instruments import PARTS
 
 T = TypeVar("T")
 
@@ -98,7 +98,7 @@ ROOM_OPENING = {INPUT.key: "room", MICROPHONES.key: 2, PEOPLE.key: 3}
 
 
 @dataclass(frozen=True)
-class Guests:
+class SoundInput:
     """Sounds to mix, or the channels of a mixture, not yet read."""
 
     names: list[str]
@@ -139,7 +139,7 @@ def enter_room() -> None:
     st.session_state.update(ROOM_OPENING)
 
 
-def show(values: Values) -> Guests:
+def show(values: Values) -> SoundInput:
     mode = INPUT.show(on_change=_set_up_microphones)
     if mode in ("voices", "room"):
         if mode == "voices":
@@ -147,17 +147,19 @@ def show(values: Values) -> Guests:
         else:
             _show_room()
         k, (voice, brought) = FIT.chosen(values).k, _own_voice()
-        return Guests(runs.speaker_names(k, bool(voice)), lambda: runs.voices(k, voice), brought)
+        return SoundInput(
+            runs.speaker_names(k, bool(voice)), lambda: runs.voices(k, voice), brought
+        )
     if mode == "band":
         chosen = BAND.show()
         names = [name for name in PARTS if name in chosen]
-        guests = Guests(names, lambda: runs.band(names))
+        inputs = SoundInput(names, lambda: runs.band(names))
     else:
         what = "one a sound" if mode == "sources" else "one in stereo, or one a microphone"
         label = f"{SOUND_FORMATS}: {what}"
         files, brought = uploads(label, f"wav {mode}", many=True, type=SOUND_SUFFIXES)
         read = runs.uploaded_sounds if mode == "sources" else runs.uploaded
-        guests = Guests(runs.names_of(files), lambda: read(files), brought)
+        inputs = SoundInput(runs.names_of(files), lambda: read(files), brought)
     if mode == "mixture":
         COUNT.show()
         FIT.named["seed"].show()
@@ -165,7 +167,7 @@ def show(values: Values) -> Guests:
         for name in ("p", "mu", "deflation", "noise"):
             FIT.named[name].show()
         new_mixture_button(FIT.named["seed"].key)
-    return guests
+    return inputs
 
 
 def _show_room() -> None:

@@ -19,7 +19,7 @@ from explorer.figures.sounds import TILE_SECONDS
 from explorer.panels import player
 from explorer.panels.lab.verdict import both_scores
 from explorer.panels.party import controls, stage
-from explorer.panels.party.controls import Guests
+from explorer.panels.party.controls import SoundInput
 from explorer.panels.party.listening import (
     Listening,
     Sounds,
@@ -30,16 +30,16 @@ from explorer.panels.party.listening import (
     top_row,
 )
 from explorer.runs import party as runs
-from explorer.runs.planted import Run, watched
+from explorer.runs.planted import WatchedFit, watched
 from explorer.stored.speech import CREDIT
 from explorer.ui.links import Values
 from explorer.ui.page import plain
 from overica_core.algorithm_1 import step_one_settings
 from overica_core.common import Progress
 from overica_core.common.matching import match
+from overica_core.experiments.sounds import ScoredSounds, fastica_sounds
 from overica_core.planted.metrics import si_sdr
 from overica_core.settings import Settings
-from overica_core.sound.party import Heard, fastica_sounds
 from overica_core.sound.separation import purest_directions
 
 T = TypeVar("T")
@@ -47,23 +47,23 @@ FOUND = "found"
 
 
 @dataclass(frozen=True)
-class Party:
+class Stages:
     """The stages of one mixture's runs, each kept for as long as what it depends on stands."""
 
-    guests: Guests
+    inputs: SoundInput
     seats: runs.Seating
 
     @property
     def key(self) -> Hashable:
-        return self.guests.key, self.seats
+        return self.inputs.key, self.seats
 
     def kept(self, slot: str, key: Hashable, compute: Callable[[Progress], T]) -> T:
-        return self.guests.kept(slot, (self.seats, key), compute)
+        return self.inputs.kept(slot, (self.seats, key), compute)
 
-    def mixed(self) -> runs.Mixed:
-        return self.kept("mixture", (), lambda _: runs.mix(self.guests.read(), self.seats))
+    def mixed(self) -> runs.PlantedSounds:
+        return self.kept("mixture", (), lambda _: runs.mix(self.inputs.read(), self.seats))
 
-    def run(self, settings: Settings) -> Run:
+    def run(self, settings: Settings) -> WatchedFit:
         mixed, first = self.mixed(), step_one_settings(settings)
         step_one = self.kept(
             f"{first.subspace} W", first, lambda at: runs.observe(mixed, first, at)
@@ -72,24 +72,26 @@ class Party:
             f"{first.subspace} fit", settings, lambda at: watched(step_one, settings, at)
         )
 
-    def sounds(self, settings: Settings, meanwhile: Callable[[], None] = lambda: None) -> Heard:
+    def sounds(
+        self, settings: Settings, meanwhile: Callable[[], None] = lambda: None
+    ) -> ScoredSounds:
         """`meanwhile` is called first, unless the sounds are there already."""
         mixed, result = self.mixed(), self.run(settings).result
 
-        def separated(progress: Progress) -> Heard:
+        def separated(progress: Progress) -> ScoredSounds:
             meanwhile()
             return runs.found_sounds(mixed, result, progress)
 
         return self.kept(f"{settings.subspace} sounds", settings, separated)
 
 
-def show(guests: Guests, values: Values) -> None:
-    chosen, names = controls.FIT.chosen(values), guests.names
+def show(inputs: SoundInput, values: Values) -> None:
+    chosen, names = controls.FIT.chosen(values), inputs.names
     people, k = values["input"] == "voices", len(names)
-    scores = _masthead(k, chosen.p, people, bool(guests.brought))
+    scores = _masthead(k, chosen.p, people, bool(inputs.brought))
     with st.container():
         places = stage.placed(names, values) if chosen.p == 2 else None
-    party = Party(guests, runs.Seating(chosen.p, chosen.seed, places, chosen.noise))
+    stages = Stages(inputs, runs.Seating(chosen.p, chosen.seed, places, chosen.noise))
     subspace = "cumulant" if values[controls.UNORDERED.key] else "local"
     settings = Settings(
         k, subspace, deflation=chosen.deflation, mu=chosen.mu, drop_glitches=False, seed=chosen.seed
@@ -101,32 +103,32 @@ def show(guests: Guests, values: Values) -> None:
         in_decibels = st.container(key="party-decibels").empty()
         if people:
             st.button("Try a room with echo", on_click=controls.enter_room)
-    mixed = party.mixed()
-    listening = Listening(mixed.mixture, party.key, slot)
+    mixed = stages.mixed()
+    listening = Listening(mixed.mixture, stages.key, slot)
     with microphones:
         listening.microphones()
 
-    run = party.run(settings)
+    run = stages.run(settings)
     with scores:
         both_scores(mixed.mixing, run.result)
     with st.container():
         for note in (*mixed.mixture.notes, *run.result.notes):
             st.warning(plain(note))
-    _film(party, run, listening)
+    _film(stages, run, listening)
 
     def preview() -> None:
         with found_wall:
-            _preview(party, run, listening)
+            _preview(stages, run, listening)
 
-    heard = party.sounds(settings, meanwhile=preview)
+    heard = stages.sounds(settings, meanwhile=preview)
     with found_wall:
         listening.show(FOUND, _rows(names, mixed, run, heard))
-    in_decibels.markdown(_verdict(party, settings, heard))
+    in_decibels.markdown(_verdict(stages, settings, heard))
     _how(settings, people)
     with st.container():
         if places and run.result.step_one.cells:
             stage.found_stage(run.result.mixing, purest_directions(run.result))
-    _rival(party, listening)
+    _rival(stages, listening)
     listening.close_up()
     listening.download(heard.sounds)
 
@@ -143,9 +145,9 @@ def _masthead(k: int, p: int, people: bool, joined: bool) -> DeltaGenerator:
     )
 
 
-def _preview(party: Party, run: Run, listening: Listening) -> None:
+def _preview(stages: Stages, run: WatchedFit, listening: Listening) -> None:
     """The seconds that the tiles show, separated roughly, to hear until the whole is there."""
-    mixed, names, rows = party.mixed(), party.guests.names, listening.excerpt.rows
+    mixed, names, rows = stages.mixed(), stages.inputs.names, listening.excerpt.rows
     rough = runs.rough_sounds(mixed, run.result, rows)
     found, originals = ([f"{kind}: {name}" for name in names] for kind in ("Preview", "Original"))
     previews = [
@@ -155,18 +157,20 @@ def _preview(party: Party, run: Run, listening: Listening) -> None:
     listening.show(FOUND, previews, preview=True)
 
 
-def _film(party: Party, run: Run, listening: Listening) -> None:
-    mixed = party.mixed()
+def _film(stages: Stages, run: WatchedFit, listening: Listening) -> None:
+    mixed = stages.mixed()
 
     def make(_: Progress) -> tiles.Scene:
         look = listening.excerpt.look(mixed.mixture.samples)
         return reel(Film(mixed.mixing, run.result, run.later).frames, mixed.mixing, look)
 
-    film = party.kept("film", run.result.settings, make)
+    film = stages.kept("film", run.result.settings, make)
     player.play(film, "film", 190, heard=lambda number: listening.pick(FOUND, number))
 
 
-def _rows(names: list[str], mixed: runs.Mixed, run: Run, heard: Heard) -> list[Sounds]:
+def _rows(
+    names: list[str], mixed: runs.PlantedSounds, run: WatchedFit, heard: ScoredSounds
+) -> list[Sounds]:
     assert heard.decibels is not None
     matched = match(mixed.mixing, run.result.mixing)
     titles = [
@@ -181,11 +185,11 @@ def _rows(names: list[str], mixed: runs.Mixed, run: Run, heard: Heard) -> list[S
     ]
 
 
-def _verdict(party: Party, settings: Settings, heard: Heard) -> str:
+def _verdict(stages: Stages, settings: Settings, heard: ScoredSounds) -> str:
     median = median_decibels(heard)
     if settings.subspace == "local":
         return f"Each sound stands a median **{median}** above what is left of the others."
-    ordered = median_decibels(party.sounds(replace(settings, subspace="local")))
+    ordered = median_decibels(stages.sounds(replace(settings, subspace="local")))
     return f"A median **{median}** without the order, and **{ordered}** with it."
 
 
@@ -206,20 +210,20 @@ def _how(settings: Settings, people: bool) -> None:
     )
 
 
-def _rival(party: Party, listening: Listening) -> None:
-    mixed, names = party.mixed(), party.guests.names
+def _rival(stages: Stages, listening: Listening) -> None:
+    mixed, names = stages.mixed(), stages.inputs.names
     p, k = mixed.mixing.shape
 
     def fitted(progress: Progress) -> Sounds:
         progress("Running FastICA", 0.0)
-        sounds = fastica_sounds(mixed.mixture.samples, k, party.seats.seed).astype(np.float32)
+        sounds = fastica_sounds(mixed.mixture.samples, k, stages.seats.seed).astype(np.float32)
         nearest = np.array([si_sdr(mixed.originals, sound[:, None]) for sound in sounds.T])
         titles = [f"FastICA: mostly {names[row.argmax()]}, {row.max():.1f} dB" for row in nearest]
         labels = [f"{round(row.max())} dB" for row in nearest]
-        best = Heard(sounds, nearest.max(axis=0))
+        best = ScoredSounds(sounds, nearest.max(axis=0))
         return Sounds("FastICA", sounds, titles, labels, median_decibels(best))
 
-    row = party.kept("FastICA", (), fitted)
+    row = stages.kept("FastICA", (), fitted)
     listening.show("rival", [row], (36, 64))
     limit = f"{p} microphones allow FastICA {p} sounds at most. " if k > p else ""
     st.caption(f"{limit}Each original's best match among its sounds has a median {row.note}.")

@@ -17,8 +17,8 @@ from explorer.panels.first_picture import is_painted
 from explorer.panels.wall import rows_of_tiles
 from explorer.ui.page import chart, plain
 from overica_core.common import Array
+from overica_core.experiments.sounds import ScoredSounds
 from overica_core.io.recordings.audio import Recording, loudest_gain, wav_bytes
-from overica_core.sound.party import Heard
 
 SIZES = 62, 96  # of a tile, in pixels: a name fits under the least
 CLICKED, DUE = "party clicked", "party due"  # what was clicked last, and whether it has yet to play
@@ -58,7 +58,7 @@ def short(names: Sequence[str]) -> list[str]:
     return [name if len(name) <= 10 else f"{name[:8]}…" for name in names]
 
 
-def median_decibels(heard: Heard) -> str:
+def median_decibels(heard: ScoredSounds) -> str:
     assert heard.decibels is not None
     return f"{np.median(heard.decibels):.1f} dB"
 

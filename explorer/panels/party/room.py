@@ -13,7 +13,7 @@ import streamlit as st
 from explorer.figures.sounds import phases_by_frequency
 from explorer.panels.first_picture import is_painted
 from explorer.panels.party import controls, floor_plan
-from explorer.panels.party.controls import Guests
+from explorer.panels.party.controls import SoundInput
 from explorer.panels.party.listening import Listening, Sounds, masthead, median_decibels, short
 from explorer.runs import room as runs
 from explorer.runs.room import Plan
@@ -21,8 +21,8 @@ from explorer.stored.speech import CREDIT
 from explorer.ui.links import Values
 from explorer.ui.page import chart, plain
 from overica_core.common import Array, Progress
+from overica_core.experiments.sounds import ScoredSounds
 from overica_core.io.recordings.audio import Recording
-from overica_core.sound.party import Heard
 
 T = TypeVar("T")
 TILE_SIZES = 46, 62
@@ -42,12 +42,12 @@ LIMITS = (
 )
 
 
-def show(guests: Guests, values: Values) -> None:
-    chosen, names = controls.FIT.chosen(values), guests.names
+def show(inputs: SoundInput, values: Values) -> None:
+    chosen, names = controls.FIT.chosen(values), inputs.names
     plan = _plan(values)
 
     def kept(slot: str, compute: Callable[[Progress], T]) -> T:
-        return guests.kept(f"room {slot}", (plan, chosen.seed), compute)
+        return inputs.kept(f"room {slot}", (plan, chosen.seed), compute)
 
     echo = f"**{plan.echo:g} s of echo**" if plan.echo else "**no echo**, only delays"
     scores = masthead(
@@ -55,7 +55,7 @@ def show(guests: Guests, values: Values) -> None:
         f"with {echo}. Drag anyone, or a microphone."
     ).empty()
     left, right = st.columns([5, 6], gap="medium")
-    recorded = kept("recording", lambda _: runs.record(guests.read(), plan, chosen.seed))
+    recorded = kept("recording", lambda _: runs.record(inputs.read(), plan, chosen.seed))
     with left:
         floor_plan.show(plan, names, recorded.detours)
         controls.ECHO.show()
@@ -66,11 +66,11 @@ def show(guests: Guests, values: Values) -> None:
     with right:
         player = st.container(gap="xxsmall")
         walls = [st.container(key=f"room-row-{i}").empty() for i in range(5)]
-    listening = Listening(recorded.mixture, (guests.key, plan, chosen.seed), player)
+    listening = Listening(recorded.mixture, (inputs.key, plan, chosen.seed), player)
     with walls[0]:
         listening.microphones(TILE_SIZES, movable=True)
 
-    def show_row(place: int, name: str, heard: Heard, ours: bool = False) -> None:
+    def show_row(place: int, name: str, heard: ScoredSounds, ours: bool = False) -> None:
         with walls[place]:
             listening.show(name, [_row(name, names, heard, ours)], TILE_SIZES)
 
@@ -126,7 +126,7 @@ def _plan(values: Values) -> Plan:
     return Plan(microphones, people, values[controls.ECHO.key], chosen.noise)
 
 
-def _row(method: str, names: Sequence[str], heard: Heard, ours: bool) -> Sounds:
+def _row(method: str, names: Sequence[str], heard: ScoredSounds, ours: bool) -> Sounds:
     assert heard.decibels is not None
     scores = list(zip(names, heard.decibels, strict=True))
     titles = [f"{method}: {name}, {decibels:.1f} dB" for name, decibels in scores]
@@ -134,7 +134,7 @@ def _row(method: str, names: Sequence[str], heard: Heard, ours: bool) -> Sounds:
     return Sounds(method, heard.sounds, titles, labels, median_decibels(heard), {"ours": ours})
 
 
-def _verdict(ours: Heard, theirs: Heard, unseparated: Array) -> str:
+def _verdict(ours: ScoredSounds, theirs: ScoredSounds, unseparated: Array) -> str:
     return (
         f"Left as it is in microphone 1, the median voice scores **{np.median(unseparated):.1f} "
         "dB**. The plain model, which takes each microphone for a weighted sum, gives "
@@ -142,7 +142,7 @@ def _verdict(ours: Heard, theirs: Heard, unseparated: Array) -> str:
     )
 
 
-def _trouble(plan: Plan, names: Sequence[str], ours: Heard) -> str:
+def _trouble(plan: Plan, names: Sequence[str], ours: ScoredSounds) -> str:
     """Who is still mixed, and what in this room makes the task hard."""
     assert ours.decibels is not None
     mixed = [name for name, score in zip(names, ours.decibels, strict=True) if score < MIXED_BELOW]

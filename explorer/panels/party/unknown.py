@@ -5,20 +5,20 @@ from collections.abc import Hashable
 import streamlit as st
 
 from explorer.panels.party import controls, room, stage
-from explorer.panels.party.controls import Guests
+from explorer.panels.party.controls import SoundInput
 from explorer.panels.party.listening import Listening, Sounds, top_row
 from explorer.ui.links import Values
 from explorer.ui.page import plain, remember
-from overica_core.sound.party import fastica_sounds
+from overica_core.experiments.sounds import fastica_sounds
 from overica_core.sound.separation import Count, Separation, describe_places, separate
 
 
-def show(guests: Guests, values: Values) -> None:
+def show(inputs: SoundInput, values: Values) -> None:
     count: Count = values[controls.COUNT.key] or "auto"
     seed = controls.FIT.chosen(values).seed
-    title, notes, run = st.empty(), st.container(), (guests.brought, count, seed)
+    title, notes, run = st.empty(), st.container(), (inputs.brought, count, seed)
     title.title("Cocktail party", anchor=False)
-    mixture = remember("party mixture", guests.brought, lambda _: guests.read())
+    mixture = remember("party mixture", inputs.brought, lambda _: inputs.read())
     microphones, slot = top_row()
     listening = Listening(mixture, run, slot)
     with microphones:

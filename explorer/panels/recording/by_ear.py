@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from explorer.panels.recording.fit import Fit
+from explorer.panels.recording.fit import FittedRecording
 from explorer.ui.page import plain
 from overica_core.io.recordings.audio import wav_bytes
 
@@ -11,7 +11,7 @@ RATES = 8000, 192_000  # that every browser plays
 SECONDS = 30
 
 
-def show(fit: Fit, inspected: int, removed: list[int]) -> None:
+def show(fit: FittedRecording, inspected: int, removed: list[int]) -> None:
     """Components are counted from 1."""
     run, seen, mixing = fit.recording.run, fit.survey, fit.saved.model.mixing
     rate = round(run.table.rate or 0)

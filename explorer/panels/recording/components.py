@@ -13,7 +13,7 @@ from explorer.figures.signals import envelope
 from explorer.panels.first_picture import is_painted
 from explorer.panels.recording import by_ear, downloads
 from explorer.panels.recording.controls import INSPECTED, REMOVED
-from explorer.panels.recording.fit import Fit
+from explorer.panels.recording.fit import FittedRecording
 from explorer.runs.recording import around, power_spectrum, stretches
 from explorer.ui.links import Values
 from explorer.ui.page import chart
@@ -31,7 +31,7 @@ CHANNELS, MAX_TRACES = 5, 40  # that stay legible, one above another
 OUTSIDE = -128  # of the scalp, in a map that travels as bytes
 
 
-def show(fit: Fit, values: Values, stability: Array | None) -> None:
+def show(fit: FittedRecording, values: Values, stability: Array | None) -> None:
     _gallery(fit, values, stability)
     by_ear.show(fit, values["inspect"], values["remove"])
     if not is_painted():
@@ -50,7 +50,7 @@ def as_recorded(table: Table) -> None:
     chart(figure, "The start of the recording. Its components are being fitted.", key="recorded")
 
 
-def all_sources(fit: Fit) -> None:
+def all_sources(fit: FittedRecording) -> None:
     first, run = _window(fit, 0), fit.recording.run
     sources = _sources(fit, first)[:, :MAX_TRACES]
     _chart(
@@ -62,7 +62,7 @@ def all_sources(fit: Fit) -> None:
     )
 
 
-def _sources(fit: Fit, first: int) -> Array:
+def _sources(fit: FittedRecording, first: int) -> Array:
     rows = fit.recording.run.filtered.window(first, WINDOW)
     return applying.sources_of(fit.saved, rows, fit.method)
 
@@ -74,7 +74,7 @@ def _chart(figure: go.Figure, run: Run, first: int, caption: str, key: str | Non
     chart(figures.shade_bad(figure, bad, run.table.rate), caption + shaded, key)
 
 
-def _window(fit: Fit, peak: int) -> int:
+def _window(fit: FittedRecording, peak: int) -> int:
     """The first row shown. It starts around `peak`, and a slider moves it."""
     table = fit.recording.run.table
     n, rate = len(table.values), table.rate
@@ -88,7 +88,7 @@ def _window(fit: Fit, peak: int) -> int:
     return round(seconds * rate)
 
 
-def _gallery(fit: Fit, values: Values, stability: Array | None) -> None:
+def _gallery(fit: FittedRecording, values: Values, stability: Array | None) -> None:
     state, seen, saved = st.session_state, fit.survey, fit.saved
     uncertainty, shares = saved.uncertainty, saved.shares
 
@@ -143,7 +143,7 @@ def _as_bytes(stack: Array) -> Array:
     return np.asarray(np.nan_to_num(scaled, nan=OUTSIDE), np.int8)
 
 
-def _detail(fit: Fit, index: int, first: int, stability: Array | None) -> None:
+def _detail(fit: FittedRecording, index: int, first: int, stability: Array | None) -> None:
     run, model, uncertainty = fit.recording.run, fit.saved.model, fit.saved.uncertainty
     table, shares = run.table, fit.saved.shares
     facts = [] if shares is None else [f"{_percent(shares[index])} of the variance"]
@@ -183,7 +183,7 @@ def _detail(fit: Fit, index: int, first: int, stability: Array | None) -> None:
     )
 
 
-def _cleaning(fit: Fit, removed: list[int], inspected: int, first: int) -> None:
+def _cleaning(fit: FittedRecording, removed: list[int], inspected: int, first: int) -> None:
     run, model = fit.recording.run, fit.saved.model
     table, window = run.table, run.filtered.window(first, WINDOW)
     with st.container(horizontal=True, vertical_alignment="center", height=40, border=False):

@@ -9,7 +9,7 @@ import streamlit as st
 
 from explorer.exports.recording import table_script
 from explorer.panels.recording import controls
-from explorer.panels.recording.fit import Fit
+from explorer.panels.recording.fit import FittedRecording
 from explorer.ui.links import Values
 from explorer.ui.page import plain, remember
 from overica_core import applying
@@ -20,7 +20,7 @@ from overica_core.io.tables.csv_export import mixing_csv
 from overica_core.io.tables.results import cleaned_file, cleaned_suffixes, losses, sources_file
 
 
-def show(fit: Fit, values: Values, stability: Array | None) -> None:
+def show(fit: FittedRecording, values: Values, stability: Array | None) -> None:
     recording, saved, run = fit.recording, fit.saved, fit.recording.run
     uploaded, table = recording.chosen.uploaded, run.table
     resamples = 0 if stability is None else values["resamples"]
@@ -61,7 +61,7 @@ def show(fit: Fit, values: Values, stability: Array | None) -> None:
             st.download_button(label, content, name, on_click="ignore")
 
 
-def cleaned(fit: Fit, removed: list[int]) -> str:
+def cleaned(fit: FittedRecording, removed: list[int]) -> str:
     """A button for each format of the run in view. Returns what the first of them does not keep."""
     recording, run = fit.recording, fit.recording.run
     suffixes = cleaned_suffixes(run.table)

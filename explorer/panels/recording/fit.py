@@ -60,7 +60,7 @@ class Recording:
 
 
 @dataclass(frozen=True)
-class Fit:
+class FittedRecording:
     recording: Recording
     saved: SavedModel
     result: Result | None  # None for a model that was uploaded
@@ -76,7 +76,7 @@ class Fit:
         return self.recording.key, self.result and self.result.settings
 
 
-def fit(recording: Recording, values: Values, meanwhile: Callable[[], None]) -> Fit:
+def fit(recording: Recording, values: Values, meanwhile: Callable[[], None]) -> FittedRecording:
     """`meanwhile` draws something to look at, if there is a wait."""
     saved, result, runs = recording.chosen.uploaded.saved, None, recording.runs
     settings = Settings(**controls.fitting(values), seed=values["seed"])
@@ -95,7 +95,7 @@ def fit(recording: Recording, values: Values, meanwhile: Callable[[], None]) -> 
     key = settings, method, recording.shown, recording.rate
     seen = recording.keep("survey", key, lambda _: survey(saved, run, method))
     st.session_state["fitted"] = numbering
-    found = Fit(recording, saved, result, method, seen)
+    found = FittedRecording(recording, saved, result, method, seen)
     values["inspect"] = min(values["inspect"], found.k)
     values["remove"] = [number for number in values["remove"] if number <= found.k]
     return found

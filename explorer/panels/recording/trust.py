@@ -5,7 +5,7 @@ import streamlit as st
 
 from explorer.figures.signals import components
 from explorer.figures.stages import spectrum
-from explorer.panels.recording.fit import Fit
+from explorer.panels.recording.fit import FittedRecording
 from explorer.ui.page import chart, plain
 from overica_core.common import Array
 from overica_core.pipeline import Result
@@ -14,14 +14,14 @@ from overica_core.stability import stability
 UNASKED_SECONDS = 10  # refits that would take longer wait for a click
 
 
-def known_stability(fit: Fit, resamples: int) -> Array | None:
+def known_stability(fit: FittedRecording, resamples: int) -> Array | None:
     if fit.result is None:
         return fit.saved.stability
     key, scores = st.session_state.get("stability", (None, None))
     return scores if key == (fit.key, resamples) else None
 
 
-def finish(fit: Fit, resamples: int) -> None:
+def finish(fit: FittedRecording, resamples: int) -> None:
     """Refit once the page is drawn, and draw it again with the scores."""
     key, result = (fit.key, resamples), fit.result
     if not (result and resamples and known_stability(fit, resamples) is None):
@@ -34,7 +34,7 @@ def finish(fit: Fit, resamples: int) -> None:
         st.rerun()
 
 
-def summary(fit: Fit) -> None:
+def summary(fit: FittedRecording) -> None:
     said = [f"The answer comes from {fit.saved.stage}."] if fit.saved.stage else []
     if fit.result:
         said += fit.result.remarks
@@ -46,7 +46,7 @@ def summary(fit: Fit) -> None:
     st.markdown(plain(" ".join(said)))
 
 
-def show(fit: Fit, resamples: int, scores: Array | None) -> None:
+def show(fit: FittedRecording, resamples: int, scores: Array | None) -> None:
     result, saved = fit.result, fit.saved
     summary(fit)
     if (

@@ -6,10 +6,10 @@ from time import perf_counter
 import streamlit as st
 
 from explorer.figures.recording import tuning_trials
-from explorer.panels.recording.fit import Fit
+from explorer.panels.recording.fit import FittedRecording
 from explorer.panels.trials import REDRAW_SECONDS
 from explorer.ui.page import chart, progress_bar, remember, stop_or_resume
-from overica_core.experiments.recommend import Trial, Tuner
+from overica_core.experiments.recommend import Candidate, Tuner
 from overica_core.runs import rows_to_fit
 from overica_core.settings import Settings
 
@@ -19,7 +19,7 @@ CAPTION = (
 )
 
 
-def show(fit: Fit) -> None:
+def show(fit: FittedRecording) -> None:
     if fit.result is None:
         st.info("A saved model has nothing to tune. Remove it from the upload to fit these rows.")
         return
@@ -64,7 +64,7 @@ def _search(tuner: Tuner, canvas: st.delta_generator.DeltaGenerator) -> None:
                 redraw = perf_counter() + REDRAW_SECONDS
 
 
-def _advise(best: Trial, present: Settings, finished: bool) -> None:
+def _advise(best: Candidate, present: Settings, finished: bool) -> None:
     settings = best.settings
     choice = f"k = {best.k}, μ = {settings.mu:g} and {settings.deflation} deflation"
     heading = f"{'Use' if finished else 'Best so far:'} {choice}"
@@ -87,7 +87,7 @@ def _advise(best: Trial, present: Settings, finished: bool) -> None:
     st.markdown(evidence, width="content")
 
 
-def _table(trials: list[Trial]) -> list[dict[str, object]]:
+def _table(trials: list[Candidate]) -> list[dict[str, object]]:
     return [
         {
             "k": trial.k,

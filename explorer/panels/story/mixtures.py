@@ -10,13 +10,13 @@ from explorer.figures import theme
 from explorer.panels import sandbox
 from explorer.panels.story.frame import Outcome, beat, look_for, mathematics, predict
 from explorer.runs import story as runs
-from explorer.runs.sandbox import Mixture
+from explorer.runs.sandbox import PlanarProblem
 from explorer.ui.controls import Whole
 from explorer.ui.links import Values
 from explorer.ui.page import chart
 from overica_core.common import Array
 from overica_core.io.recordings.audio import wav_bytes
-from overica_core.sound.instruments import RATE
+from overica_core.planted.instruments import RATE
 
 SAMPLES = 10_000
 CLEAN_DECIBELS = 20  # the other sound then has a hundredth of the power
@@ -182,7 +182,7 @@ def third(values: Values) -> None:
         source. A row silences the arrow that it is at right angles to. **Turn w**, and see what is
         left in its output.
     """)
-    mixing = Mixture(values["three"], SAMPLES).mixing
+    mixing = PlanarProblem(values["three"], SAMPLES).mixing
     angles = np.radians(np.arange(ROW.high + 1))
     rows = np.c_[np.cos(angles), np.sin(angles)]
     power = (rows @ mixing) ** 2

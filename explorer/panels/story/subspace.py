@@ -8,7 +8,7 @@ from explorer.panels import wall
 from explorer.panels.story.frame import beat, look_for, mathematics, predict
 from explorer.runs import planted
 from explorer.runs import story as runs
-from explorer.runs.sandbox import Arrow, Mixture
+from explorer.runs.sandbox import Arrow, PlanarProblem
 from explorer.ui.controls import Ladder, Whole
 from explorer.ui.links import Values
 from explorer.ui.page import chart, progress_bar
@@ -32,7 +32,7 @@ def lift(values: Values) -> None:
         there they are independent. Nothing is lost: d is the atom's top eigenvector.
     """)
     arrows = tuple(Arrow(degrees, 1, "") for degrees in (15, 70, values["turn"]))
-    mixing = Mixture(arrows, 0).mixing
+    mixing = PlanarProblem(arrows, 0).mixing
     with words:
         TURN.show()
     with figure:

@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, UnidentifiedImageError
 
 from overica_core.common import Array
-from overica_core.common.overheard import overheard
+from overica_core.common.warning_capture import capture_warnings
 from overica_core.errors import InputError
 from overica_core.io.files import File
 from overica_core.io.images import cifar
@@ -144,6 +144,6 @@ def _deep_ppm(file: File, image: Any) -> Array:
 
 @contextmanager
 def _parsing(file: File, notes: list[str]) -> Iterator[None]:
-    with file.parsing("an image"), overheard() as heard:
+    with file.parsing("an image"), capture_warnings() as heard:
         yield
     note_damage(file, heard, notes)

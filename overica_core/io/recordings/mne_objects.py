@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from overica_core.common import Array
-from overica_core.common.overheard import overheard
+from overica_core.common.warning_capture import capture_warnings
 from overica_core.errors import InputError
 from overica_core.io.grid import Grid
 from overica_core.io.original import Changes, Original
@@ -38,7 +38,7 @@ def using_mne(purpose: str) -> Iterator[tuple[ModuleType, list[str]]]:
         )
     import mne
 
-    with _MNE, overheard() as heard, mne.use_log_level("WARNING"):
+    with _MNE, capture_warnings() as heard, mne.use_log_level("WARNING"):
         yield mne, heard
 
 

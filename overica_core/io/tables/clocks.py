@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from overica_core.common import Array
-from overica_core.common.overheard import overheard
+from overica_core.common.warning_capture import capture_warnings
 from overica_core.io.grid import Grid
 
 TIMED_ROWS = 20_000
@@ -68,7 +68,7 @@ def _seconds(cells: Sequence[str]) -> Array:
 
     # pandas takes the first cell's format for all, and writers leave a fraction of zero off.
     texts = pd.Series(list(cells)).str.replace(_WHOLE_SECONDS, r"\1.0\2", regex=True)
-    with overheard():  # that the format had to be inferred
+    with capture_warnings():  # that the format had to be inferred
         times = pd.to_datetime(texts, errors="coerce", utc=True)
     return np.asarray((times - times.min()).dt.total_seconds(), float)
 

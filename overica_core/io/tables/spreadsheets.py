@@ -8,7 +8,7 @@ from typing import Any
 
 import openpyxl
 
-from overica_core.common.overheard import overheard
+from overica_core.common.warning_capture import capture_warnings
 from overica_core.io.arrays import choose_variable
 from overica_core.io.files import File
 from overica_core.io.grid import Grid
@@ -20,7 +20,10 @@ from overica_core.io.tables.text.numbers import is_number
 def read_xlsx(file: File, sheet: str | None, decimal: str | None) -> Grid:
     with file.unzipping("an Excel workbook"):
         pass  # refuses an archive that would unpack to too much
-    with file.reading("an Excel workbook") as stream, overheard():  # about styles and extensions
+    with (
+        file.reading("an Excel workbook") as stream,
+        capture_warnings(),
+    ):  # about styles and extensions
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
         for candidate in book.worksheets:
             candidate.reset_dimensions()  # some programs record a wrong size

@@ -13,6 +13,7 @@ from overica_core import InputError, OverICA, pipeline
 from overica_core.common import unit_columns
 from overica_core.common.matching import match
 from overica_core.common.symmetric import invert_each
+from overica_core.experiments.sounds import match_sounds
 from overica_core.planted.photographs import photographs
 from overica_core.planted.problem import Problem
 from overica_core.planted.rhythms import rhythms
@@ -23,7 +24,6 @@ from overica_core.samples.joins import Joined
 from overica_core.samples.neighbours import neighbours_tell
 from overica_core.samples.whitening import whiten_sample
 from overica_core.settings import DEFLATIONS, Settings
-from overica_core.sound.party import match_sounds
 
 
 def bursts(p, k, n=20_000, seed=0):

@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from overica_core import InputError
+from overica_core.experiments.sounds import match_sounds
 from overica_core.inference import wiener
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import Recording, read_sound
+from overica_core.planted.instruments import RATE, play
 from overica_core.samples.spectra import istft, stft
-from overica_core.sound.instruments import RATE, play
-from overica_core.sound.party import match_sounds
 from overica_core.sound.separation import describe_pan, pans, separate
 from tests.support import matched_cosines
 

@@ -6,11 +6,11 @@ from PIL import Image
 from explorer.cli.main import main
 from overica_core import OverICA
 from overica_core.experiments.paper import experiment
+from overica_core.experiments.sounds import match_sounds
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import read_wav, wav_bytes
+from overica_core.planted.instruments import RATE, play
 from overica_core.planted.problem import Problem
-from overica_core.sound.instruments import RATE, play
-from overica_core.sound.party import match_sounds
 from tests.support import matched_cosines
 
 PROBLEM = Problem(4, 5, 20_000, ("sparse",), "pruned")

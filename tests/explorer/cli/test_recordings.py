@@ -7,7 +7,7 @@ import soundfile
 
 from explorer.cli.main import main
 from overica_core.io.tables import read_table
-from overica_core.sound.instruments import RATE, play
+from overica_core.planted.instruments import RATE, play
 
 N = 3000
 RNG = np.random.default_rng(0)

@@ -1,7 +1,7 @@
 import numpy as np
 
 from explorer.figures.sounds import FILM_SIDE, WALL_SIDE, Excerpt
-from overica_core.sound.party import seating
+from overica_core.experiments.sounds import seating
 
 RATE = 8000
 SECONDS = np.arange(3 * RATE) / RATE

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from explorer.runs.sandbox import Mixture, compare
+from explorer.runs.sandbox import PlanarProblem, compare
 from explorer.teaching import hidden_cause as story
 from tests.explorer.support import press, texts
 
@@ -12,7 +12,7 @@ EFFECT = np.tan(np.radians(story.ARROWS[0].degrees))
 
 @pytest.mark.parametrize("seed", range(3))
 def test_regression_has_the_wrong_sign_and_one_candidate_is_the_effect(seed):
-    mixture = Mixture(story.ARROWS, story.SAMPLES, seed)
+    mixture = PlanarProblem(story.ARROWS, story.SAMPLES, seed)
     found, (x, y) = compare(mixture), mixture.mixing @ mixture.sources().T
     (slope,) = story.slopes(found["Regression"].directions)
     assert slope == pytest.approx(np.polyfit(x, y, 1)[0])
@@ -21,7 +21,7 @@ def test_regression_has_the_wrong_sign_and_one_candidate_is_the_effect(seed):
 
 
 def test_both_worlds_make_the_same_dots():
-    mixture = Mixture(story.ARROWS, 100)
+    mixture = PlanarProblem(story.ARROWS, 100)
     x, y = mixture.mixing @ mixture.sources().T
     pushes = (mixture.sources() * mixture.mixing[0]).T
     own = mixture.sources()[:, 2] * mixture.mixing[1, 2]

@@ -19,7 +19,8 @@ def lesson(request):
         start = {c.key: c.default for c in lab_controls.CONTROLS} | LESSONS[name].values
         moves = [{}, *LESSONS[name].moves.values()]
         return [
-            Run(lab_controls.to_setup(start | move | {"seed": request.param})) for move in moves
+            LessonFit(lab_controls.to_setup(start | move | {"seed": request.param}))
+            for move in moves
         ]
 
     return run
@@ -37,7 +38,7 @@ def compared(request):
     return scene
 
 
-class Run:
+class LessonFit:
     def __init__(self, setup):
         self.setup, self.result, self.truth = setup, planted.sdp(setup), setup.problem.mixing
         self.sdp = match(self.truth, self.result.mixing).recovered

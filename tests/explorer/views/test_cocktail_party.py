@@ -10,12 +10,12 @@ from explorer.runs import party as runs
 from explorer.runs.room import phases
 from explorer.stored.speech import speech
 from overica_core import InputError, pipeline
+from overica_core.experiments.sounds import mix_and_separate
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import Recording, wav_bytes
+from overica_core.planted.instruments import RATE, play
 from overica_core.planted.metrics import si_sdr
 from overica_core.settings import Settings
-from overica_core.sound.instruments import RATE, play
-from overica_core.sound.party import mix_and_separate
 from tests.explorer.support import press, texts, upload
 
 FEW = {"k": 4, "microphones": 3}

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as some
 
 from explorer.panels.sandbox import Arrows
-from explorer.runs.sandbox import DRAWS, Arrow, Mixture
+from explorer.runs.sandbox import DRAWS, Arrow, PlanarProblem
 from tests.explorer.support import press
 
 CONTROL = Arrows("arrows", "", ())
@@ -63,7 +63,7 @@ def test_a_link_holds_any_arrows(arrows):
 
 def test_every_source_has_unit_variance_and_keeps_its_samples_when_another_changes():
     arrows = tuple(Arrow(0, 1, name) for name in DRAWS)
-    sources = Mixture(arrows, 200_000).sources()
+    sources = PlanarProblem(arrows, 200_000).sources()
     np.testing.assert_allclose(sources.std(axis=0), 1, atol=0.06)
-    changed = Mixture((Arrow(9, 1, "uniform"), *arrows[1:]), 200_000).sources()
+    changed = PlanarProblem((Arrow(9, 1, "uniform"), *arrows[1:]), 200_000).sources()
     np.testing.assert_array_equal(changed[:, 1:], sources[:, 1:])

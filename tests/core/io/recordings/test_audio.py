@@ -6,11 +6,11 @@ import pytest
 import soundfile
 
 from overica_core import InputError
+from overica_core.experiments.sounds import mix_and_separate
 from overica_core.io.files import File
 from overica_core.io.recordings import audio
 from overica_core.io.recordings.audio import Recording, read_sound, wav_bytes
 from overica_core.io.tables import read_table
-from overica_core.sound.party import mix_and_separate
 from overica_core.sound.separation import line_up, separate
 
 RATE = 16_000

@@ -16,7 +16,7 @@ FASTICA_ROWS = 500_000  # spread over the recording: more would only take longer
 
 
 @dataclass(frozen=True)
-class Heard:
+class ScoredSounds:
     """Estimated sounds. Where the originals are known, column i is the estimate of sound i."""
 
     sounds: Array  # (n, count)
@@ -24,10 +24,10 @@ class Heard:
 
 
 @dataclass(frozen=True)
-class Party:
+class Comparison:
     mixture: Recording
-    overica: Heard
-    fastica: Heard
+    overica: ScoredSounds
+    fastica: ScoredSounds
     notes: list[str]
     originals: Array | None = None
     separation: Separation | None = None
@@ -47,7 +47,7 @@ def mix_and_separate(
     seed: int = 0,
     progress: Progress = silent,
     places: Sequence[float] | None = None,
-) -> Party:
+) -> Comparison:
     """Mix the columns of `sounds` by `seating`, a matrix which the fit never sees."""
     originals = sounds.samples
     k = originals.shape[1]
@@ -60,11 +60,13 @@ def mix_and_separate(
 
 def separate_mixture(
     mixture: Recording, k: Count = "auto", seed: int = 0, progress: Progress = silent
-) -> Party:
+) -> Comparison:
     found = separate(mixture, k, seed, progress)
     progress("Running FastICA", 0.0)
     complete = fastica_sounds(mixture.samples, found.mixing.shape[1], seed)
-    return Party(mixture, Heard(found.sources), Heard(complete), found.notes, separation=found)
+    return Comparison(
+        mixture, ScoredSounds(found.sources), ScoredSounds(complete), found.notes, separation=found
+    )
 
 
 def fastica_sounds(samples: Array, k: int, seed: int = 0) -> Array:
@@ -75,9 +77,9 @@ def fastica_sounds(samples: Array, k: int, seed: int = 0) -> Array:
     return np.asarray(samples @ np.linalg.pinv(fastica(rows, k, seed)).T)
 
 
-def match_sounds(originals: Array, estimates: Array) -> Heard:
+def match_sounds(originals: Array, estimates: Array) -> ScoredSounds:
     """One estimate for each original. With too few, each original takes the nearest."""
     scores = np.array([si_sdr(original[:, None], estimates) for original in originals.T])
     enough = estimates.shape[1] >= originals.shape[1]
     order = linear_sum_assignment(scores, maximize=True)[1] if enough else scores.argmax(axis=1)
-    return Heard(estimates[:, order], scores[np.arange(len(order)), order])
+    return ScoredSounds(estimates[:, order], scores[np.arange(len(order)), order])

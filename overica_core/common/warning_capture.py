@@ -34,7 +34,7 @@ _FILTER = ("ignore", _Listener(), Warning, None, 0)
 
 
 @contextmanager
-def overheard() -> Iterator[list[str]]:
+def capture_warnings() -> Iterator[list[str]]:
     """The text of each warning that this thread gives in the block. None of them is shown."""
     with _lock:
         filters: Any = warnings.filters

@@ -11,7 +11,7 @@ from PIL import Image
 
 import explorer
 import overica_core
-from overica_core.common.overheard import overheard
+from overica_core.common.warning_capture import capture_warnings
 from overica_core.io.files import File
 from overica_core.io.images import formats, pictures
 
@@ -20,7 +20,7 @@ def test_each_thread_hears_its_own_warnings_and_a_bystanders_are_shown():
     everyone = Barrier(3, timeout=10)
 
     def visit(name):
-        with overheard() as heard:
+        with capture_warnings() as heard:
             everyone.wait()
             warnings.warn(name, stacklevel=1)
             everyone.wait()
@@ -41,10 +41,10 @@ def test_a_warning_that_was_shown_before_is_still_heard(monkeypatch):
         warnings.warn("again", stacklevel=1)
 
     monkeypatch.setattr(warnings, "showwarning", lambda *_: None)
-    with overheard():
+    with capture_warnings():
         pass
     warn()
-    with overheard() as heard:
+    with capture_warnings() as heard:
         warn()
     assert heard == ["again"]
 
