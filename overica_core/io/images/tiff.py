@@ -1,5 +1,6 @@
 """Every TIFF, through tifffile and imagecodecs: which of its pages are pictures, on what axes."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from math import prod
@@ -25,7 +26,7 @@ def tiff_rasters(file: File, notes: list[str], by_page: bool) -> Iterator[Raster
     with file.open() as stream:
         with parsing_tiff(file, notes):
             # An OME-TIFF may name other files, which an upload must not be able to open.
-            tiff = TiffFile(stream, _multifile=False)
+            tiff = TiffFile(stream, name=file.name, _multifile=False)
             parts = _parts(file, tiff, notes, by_page)
             masks = [part for part in parts if part.page.is_mask]
             pictures = [part for part in parts if not part.page.is_mask]
@@ -47,6 +48,8 @@ def tiff_rasters(file: File, notes: list[str], by_page: bool) -> Iterator[Raster
 
 def _parts(file: File, tiff: Any, notes: list[str], by_page: bool) -> list[Part]:
     series = [each for each in tiff.series if not each.keyframe.is_reduced] or tiff.series
+    if tiff.is_ome and series[0].kind != "ome" and len(tiff.pages) > 1 and not by_page:
+        return [_part_of_a_set(file, tiff, series[0], notes)]
     if all(each.kind in LOOSE_PAGES for each in series) and (by_page or len(series) > 1):
         pages = [page.aspage() for page in tiff.pages]
         full_size = [page for page in pages if not page.is_reduced]
@@ -68,6 +71,21 @@ def _parts(file: File, tiff: Any, notes: list[str], by_page: bool) -> list[Part]
 
         return [Part(first.keyframe, "R" + first.axes, (len(series), *first.shape), load)]
     return [Part(each.keyframe, each.axes, each.shape, each.asarray) for each in series]
+
+
+def _part_of_a_set(file: File, tiff: Any, series: Any, notes: list[str]) -> Part:
+    """One file of an OME-TIFF that spreads over several. Most such sets have a file a channel."""
+    sizes = dict(re.findall(r'Size([CZT])="(\d+)"', tiff.ome_metadata))
+    channels, slices, times = (int(sizes.get(letter, 1)) for letter in "CZT")
+    axes = series.axes
+    if len(series) == slices * times != channels:
+        axes = ("T" if slices == 1 else "Z") + axes[1:]
+    else:
+        notes.append(
+            f"{file.name} is one file of a larger OME-TIFF, so each page was taken as a blend. If "
+            "that is wrong, save the set as one file, for example with Fiji."
+        )
+    return Part(series.keyframe, axes, series.shape, series.asarray)
 
 
 def _pages_of(series: Any) -> list[Part]:

@@ -19,6 +19,8 @@ NOT_READ = {
     b"%PDF": "PDF",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
+    b"II*\0": "a picture",
+    b"MM\0*": "a picture",
     b"\x80\x02": "a pickle",
     b"\x80\x03": "a pickle",
     b"\x80\x04": "a pickle",

@@ -66,6 +66,23 @@ def test_split_channels_fields_of_view_and_movies():
     assert_near(read(tiff(BANDS, imagej=True, metadata={"axes": "TYX"})), BANDS / 65535)
 
 
+def test_an_ome_set_with_a_file_for_each_channel():
+    def part(channel):
+        places = "".join(
+            f'<TiffData FirstC="{c}" PlaneCount="4"><UUID FileName="{c}.tif">urn:uuid:{c}</UUID>'
+            "</TiffData>"
+            for c in range(2)
+        )
+        xml = (
+            f'<?xml version="1.0"?><OME UUID="urn:uuid:{channel}"><Image><Pixels Type="uint16" '
+            'DimensionOrder="XYZCT" SizeX="24" SizeY="20" SizeZ="4" SizeC="2" SizeT="1">'
+            f"{places}</Pixels></Image></OME>"
+        )
+        return tiff(STACK[0, :, channel], description=xml, metadata=None)
+
+    assert_near(read(part(0), part(1)), np.moveaxis(STACK[0], 1, 0) / 65535)
+
+
 def test_axis_is_honoured_or_refused():
     assert_near(read(tiff(STACK[0], imagej=True), axis=0), STACK[0] / 65535)
     assert_near(read(tiff(np.dstack(BANDS), planarconfig=None), axis=2), BANDS / 65535)
