@@ -25,7 +25,7 @@ PICKED, OPENED = "photographs-picked", "photographs-opened"
 
 
 def masthead(screen: FirstScreen) -> None:
-    p, k, scored = len(screen.blends), len(screen.pictures), screen.by_sdp is not None
+    p, k, scored = len(screen.blends), len(screen.pictures), bool(screen.degrees)
     with st.container(horizontal=True, vertical_alignment="top", key="masthead"):
         with st.container(gap=None, key="introduction"):
             things = "photographs" if scored else "pictures" if k > 1 else "picture"
@@ -35,11 +35,13 @@ def masthead(screen: FirstScreen) -> None:
                 "[Watch it work](#film), or click a picture to compare it."
             )
         with st.container(gap=None, width=290):
-            if screen.by_sdp is None:
+            if not scored:
                 st.title(f"{k} found", anchor=False)
                 st.markdown("There is no truth to score them by")
             else:
-                verdict.counts(screen.by_sdp, sum(screen.recovered), k, local=True)
+                # If W is the whole space, the SDP has nothing to go by.
+                by_sdp = screen.by_sdp if k < symmetric_dim(p) else None
+                verdict.counts(by_sdp, sum(screen.recovered), k, local=True)
 
 
 def side_by_side(screen: FirstScreen) -> None:
