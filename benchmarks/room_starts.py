@@ -43,7 +43,9 @@ def run(case: Case, start: str) -> tuple[float, float]:
         else:
             guess = np.array([_by_sdp(each, case.k, rng) for each in points])
         guess = to_shares(guess.astype(np.float32))
-        guess = clustering.em(atom_vectors(points), guess, steps=10, tied=False)
+        guess = clustering.expectation_maximization(
+            atom_vectors(points), guess, steps=10, tied=False
+        )
         shares = np.array([_ordered_like(*pair) for pair in zip(shares, guess, strict=True)])
     seconds = process_time() - began
     room = separation.learn_room(signals, rate, paths, shares, silent)

@@ -24,8 +24,9 @@ def foobi(cumulants: Cumulants, k: int) -> Array:
     roots = np.sqrt(np.abs(values[-k:]).clip(min=1e-12 * values[-1]))
     basis = to_matrices(vectors[:, -k:].T)
     # The kernel is found in the orthonormal basis, where noise cannot favour the weak directions.
-    kernel = scipy.linalg.eigh(_detector_gram(basis), subset_by_index=(0, k - 1), overwrite_a=True)
-    rotation = joint_diagonalizer(to_matrices(kernel[1].T) / np.outer(roots, roots))
+    gram = _detector_gram(basis)
+    _, kernel = scipy.linalg.eigh(gram, subset_by_index=(0, k - 1), overwrite_a=True)
+    rotation = joint_diagonalizer(to_matrices(kernel.T) / np.outer(roots, roots))
     atoms = np.tensordot(rotation.T * roots, basis, axes=1)
     return np.asarray(cumulants.whitening.backward @ leading_directions(atoms).T)
 
@@ -57,20 +58,29 @@ def joint_diagonalizer(matrices: Array, sweeps: int = 30) -> Array:
     k = matrices.shape[1]
     rotation = np.linalg.eigh(matrices.sum(axis=0))[1]
     M = rotation.T @ matrices @ rotation
-    players = np.arange(k + k % 2)
+    indices = np.arange(k + k % 2)  # with k odd, whichever is paired with the last one rests
     for _ in range(sweeps):
-        largest = 0.0
-        for _ in range(len(players) - 1):
-            meetings = np.array([players, players[::-1]])[:, : len(players) // 2]
-            i, j = meetings[:, meetings.max(axis=0) < k]
-            apart, across = M[:, i, i] - M[:, j, j], 2 * M[:, i, j]
-            angles = np.arctan2(2 * (apart * across).sum(0), (apart**2 - across**2).sum(0)) / 4
-            turn = np.eye(k)
-            turn[i, i] = turn[j, j] = np.cos(angles)
-            turn[j, i], turn[i, j] = np.sin(angles), -np.sin(angles)
-            M, rotation = turn.T @ M @ turn, rotation @ turn
-            largest = max(largest, np.abs(angles).max(initial=0))
-            players[1:] = np.roll(players[1:], 1)
-        if largest < 1e-4:
+        largest_angle = 0.0
+        for _ in range(len(indices) - 1):  # a round-robin, in which every two indices meet once
+            planes = np.array([indices, indices[::-1]])[:, : len(indices) // 2]
+            i, j = planes[:, planes.max(axis=0) < k]
+            angles = _jacobi_angles(M, i, j)
+            givens = np.eye(k)
+            givens[i, i] = givens[j, j] = np.cos(angles)
+            givens[j, i], givens[i, j] = np.sin(angles), -np.sin(angles)
+            M = givens.T @ M @ givens
+            rotation = rotation @ givens
+            largest_angle = max(largest_angle, np.abs(angles).max(initial=0))
+            indices[1:] = np.roll(indices[1:], 1)
+        if largest_angle < 1e-4:
             break
     return np.asarray(rotation)
+
+
+def _jacobi_angles(M: Array, i: Array, j: Array) -> Array:
+    """For each plane (i, j), the turn that leaves the least off the diagonal of all matrices."""
+    diagonal_gaps = M[:, i, i] - M[:, j, j]
+    off_diagonals = 2 * M[:, i, j]
+    sines = 2 * (diagonal_gaps * off_diagonals).sum(axis=0)
+    cosines = (diagonal_gaps**2 - off_diagonals**2).sum(axis=0)
+    return np.asarray(np.arctan2(sines, cosines) / 4)

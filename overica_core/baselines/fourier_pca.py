@@ -19,7 +19,7 @@ from overica_core.step_one.subspace import span_of
 from overica_core.step_two.fista import distance_from_span
 
 MAX_BYTES = 2**31
-POINTS = 4
+POINTS = 4  # random ones, which with t = 0 make ten pairs
 LENGTH = 1.0  # of t, on whitened data
 
 
@@ -40,7 +40,8 @@ def fourier_pca(X: Array, k: int, rng: np.random.Generator) -> Array:
     for first, second in combinations([span @ Q @ span.T for Q in tensors], 2):
         atoms = np.linalg.eig(second @ np.linalg.pinv(first)).eigenvectors.T @ span
         # An eigenvector is known up to a complex factor: turn it to be as real as it can.
-        atoms = (atoms * np.exp(-0.5j * np.angle(np.sum(atoms**2, axis=1, keepdims=True)))).real
+        phases = np.angle(np.sum(atoms**2, axis=1, keepdims=True)) / 2
+        atoms = (atoms * np.exp(-1j * phases)).real
         candidates.append(leading_directions(to_matrices(atoms)).T)
     basis = to_matrices(span)
     best = min(candidates, key=lambda directions: distance_from_span(basis, directions).sum())
@@ -57,5 +58,9 @@ def _fourth_derivatives(X: Array, whitening: Whitening, points: Array) -> list[A
         for total, phase in zip(sums, points.astype(np.float32) @ y[:-1], strict=True):
             total.real += products * np.cos(phase) @ products.T
             total.imag += products * np.sin(phase) @ products.T
-    moments = sums / sums[:, -1:, -1:]
-    return [cumulants_of(raw, raw[-1, pair_index(q)[-1, :-1]], np.eye(q - 1))[1] for raw in moments]
+    # The last entry of y is 1, so the sums hold the total weight and the first moments too.
+    derivatives = []
+    for moments in sums / sums[:, -1:, -1:]:
+        mean = moments[-1, pair_index(q)[-1, :-1]]
+        derivatives.append(cumulants_of(moments, mean, np.eye(q - 1))[1])
+    return derivatives

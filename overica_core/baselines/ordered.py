@@ -21,14 +21,13 @@ def sobi(data: Array, k: int, seed: int = 0, lags: int = 20, differences: int = 
     data = np.diff(data, differences, axis=0)
     whitening = whiten_sample(as_rows(data), max_rank=k)
     white = whitening.apply(data)
-    along = [np.ascontiguousarray(white.swapaxes(0, axis)) for axis in range(data.ndim - 1)]
-    lagged = np.array(
-        [
-            as_rows(each[lag:]).T @ as_rows(each[:-lag]) / len(as_rows(each[lag:]))
-            for each in along
-            for lag in range(1, lags + 1)
-        ]
-    )
+    covariances = []
+    for axis in range(data.ndim - 1):
+        along = np.ascontiguousarray(white.swapaxes(0, axis))
+        for lag in range(1, lags + 1):
+            later, earlier = as_rows(along[lag:]), as_rows(along[:-lag])
+            covariances.append(later.T @ earlier / len(later))
+    lagged = np.array(covariances)
     return np.asarray(whitening.backward @ joint_diagonalizer(lagged + lagged.swapaxes(1, 2)))
 
 

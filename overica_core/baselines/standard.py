@@ -9,15 +9,15 @@ from overica_core.samples.whitening import whiten_sample
 
 # Batch size, and rows drawn for each component. Small batches move fast and jump out of poor
 # minima, where a batch of 256 stalls. Large ones then settle, and the last sees every row.
+# benchmarks/rivals.py shows what training for twice as long would gain.
 SCHEDULE = {16: 500, 32: 1500, 64: 1000, 256: 1000}
 
 
 def fastica(X: Array, k: int, seed: int = 0, contrast: str = "logcosh") -> Array:
     """Complete ICA. It finds at most as many components as the data has dimensions."""
     whitening = whiten_sample(X, max_rank=k)
-    with (
-        capture_warnings()
-    ):  # with more sources than sensors its model is wrong, and need not converge
+    # With more sources than sensors its model is wrong, and it need not converge.
+    with capture_warnings():
         found = FastICA(whiten=False, fun=contrast, random_state=seed)
         found.fit(whitening.apply(X))
     return np.asarray(whitening.backward @ found.mixing_)
@@ -34,7 +34,9 @@ def dictionary_learning(
     whitening, rng = whiten_sample(X), np.random.default_rng([seed, 97])
     white, dictionary = whitening.apply(X), None
     for batch, rows_per_component in SCHEDULE.items():
-        rows = max(patience * rows_per_component * k, len(X) * (batch == max(SCHEDULE)))
+        rows = patience * rows_per_component * k
+        if batch == max(SCHEDULE):
+            rows = max(rows, len(X))
         learner = MiniBatchDictionaryLearning(
             k,
             alpha=penalty * whitening.rank**0.5,
@@ -46,6 +48,7 @@ def dictionary_learning(
             dict_init=dictionary,
             random_state=seed,
         )
+        shuffled = white[np.resize(rng.permutation(len(X)), rows)]  # repeated if too few
         with capture_warnings():  # that single rows' codes did not converge
-            dictionary = learner.fit(white[np.resize(rng.permutation(len(X)), rows)]).components_
+            dictionary = learner.fit(shuffled).components_
     return np.asarray(whitening.backward @ learner.components_.T)

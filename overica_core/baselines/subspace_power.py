@@ -49,16 +49,17 @@ def _highest_maximum(basis: Array, rng: np.random.Generator) -> Array:
     for _ in range(MAX_STEPS):
         images = (x @ stacked.T).reshape(STARTS, count, p)
         coordinates = images @ x[:, :, None]
-        pull = (coordinates.mT @ images)[:, 0]
-        height = (pull * x).sum(axis=1, keepdims=True).clip(max=1)
-        slope = ((pull - height * x) ** 2).sum(axis=1, keepdims=True)
-        if (slope <= TOLERANCE**2 * (1 - height) + ROUNDING**2).all():
+        gradient = (coordinates.mT @ images)[:, 0]
+        objective = (gradient * x).sum(axis=1, keepdims=True).clip(max=1)
+        squared_step = ((gradient - objective * x) ** 2).sum(axis=1, keepdims=True)
+        if (squared_step <= TOLERANCE**2 * (1 - objective) + ROUNDING**2).all():
             break
-        x = pull + _shift(height) * x
+        x = gradient + _shift(objective) * x
         x /= np.sqrt((x * x).sum(axis=1, keepdims=True))
-    return np.asarray(x[height.argmax()])
+    return np.asarray(x[objective.argmax()])
 
 
-def _shift(height: Array) -> Array:
+def _shift(objective: Array) -> Array:
     """The γ that makes every step climb. It falls to 0 as F nears 1, where steps can be bold."""
-    return np.where(height <= 2 / 3, 1 - height / 2, np.sqrt(2 * height * (1 - height))) / 2**0.5
+    near_one = np.sqrt(2 * objective * (1 - objective))
+    return np.where(objective <= 2 / 3, 1 - objective / 2, near_one) / 2**0.5

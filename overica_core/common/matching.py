@@ -37,7 +37,10 @@ class Match:
 
 def match(truth: Array, estimate: Array) -> Match:
     rows, columns = linear_sum_assignment(np.arccos(cosine_matrix(truth, estimate)))
-    order, aligned = np.full(truth.shape[1], -1), np.zeros(truth.shape)
-    order[rows], aligned[:, rows] = columns, unit_columns(estimate)[:, columns]
-    signed = np.sum(unit_columns(truth) * aligned, axis=0)
-    return Match(order, aligned * np.where(signed < 0, -1, 1), np.abs(signed).clip(max=1.0))
+    order = np.full(truth.shape[1], -1)
+    order[rows] = columns
+    paired = np.zeros(truth.shape)
+    paired[:, rows] = unit_columns(estimate)[:, columns]
+    cosines = np.sum(unit_columns(truth) * paired, axis=0)
+    signs = np.where(cosines < 0, -1, 1)
+    return Match(order, aligned=paired * signs, cosines=np.abs(cosines).clip(max=1.0))

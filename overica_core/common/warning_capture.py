@@ -1,7 +1,7 @@
 """Catch the warnings of one thread, and leave every other thread's alone.
 
 `warnings.catch_warnings` swaps the filters of the whole process, so two visitors of the app would
-get each other's warnings. Here one standing filter asks each thread whether it is listening.
+get each other's warnings. Here one standing filter asks each thread whether it is capturing.
 """
 
 import warnings
@@ -11,26 +11,27 @@ from contextvars import ContextVar
 from threading import Lock
 from typing import Any
 
-_heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
+_captured: ContextVar[list[str] | None] = ContextVar("captured", default=None)
 _lock = Lock()
 
 
-class _Listener:
+class _CapturingPattern:
     """Stands where a filter has its compiled pattern, which is shown each warning's text."""
 
     pattern = "(?!)"  # for scikit-learn, which copies filters to its workers: it matches nothing
 
     def match(self, message: str) -> bool:
-        if (heard := _heard.get()) is not None:
-            heard.append(message)
-        return heard is not None
+        messages = _captured.get()
+        if messages is not None:
+            messages.append(message)
+        return messages is not None
 
 
-class _Never(Warning):
+class _UnusedWarning(Warning):
     pass
 
 
-_FILTER = ("ignore", _Listener(), Warning, None, 0)
+_FILTER = ("ignore", _CapturingPattern(), Warning, None, 0)
 
 
 @contextmanager
@@ -41,10 +42,10 @@ def capture_warnings() -> Iterator[list[str]]:
         if filters[:1] != [_FILTER]:
             filters[:] = [_FILTER, *(other for other in filters if other != _FILTER)]
         # Setting any filter makes Python forget which warnings it would not give a second time.
-        warnings.simplefilter("ignore", _Never, append=True)
-    heard: list[str] = []
-    token = _heard.set(heard)
+        warnings.simplefilter("ignore", _UnusedWarning, append=True)
+    messages: list[str] = []
+    token = _captured.set(messages)
     try:
-        yield heard
+        yield messages
     finally:
-        _heard.reset(token)
+        _captured.reset(token)

@@ -6,6 +6,7 @@ import numpy as np
 
 
 def conjectured_limit(p: Any) -> Any:
+    """Where the paper's simulations suggest that the program stops finding atoms."""
     return p * p / 4
 
 

@@ -10,7 +10,7 @@ from overica_core import pipeline
 from overica_core.baselines import ordered
 from overica_core.baselines.standard import fastica
 from overica_core.common import Array
-from overica_core.experiments.runner import Row, Study, grid
+from overica_core.experiments.runner import Row, Study, by_size, grid
 from overica_core.experiments.scoring import SCORES, scores_of
 from overica_core.planted.signals import SIDE, mixture
 from overica_core.samples.cells import Pixels
@@ -61,7 +61,7 @@ SETTINGS: dict[tuple[str, str], dict[str, Any]] = {
 
 def real_sources(size: int) -> Study:
     trials = grid(
-        trial=range((1, 2, 5)[size]),
+        trial=range(by_size(size, quick=1, small=2, full=5)),
         sources=KINDS if size else ["rhythms"],
         p=[SENSORS],
         k=SOURCES,

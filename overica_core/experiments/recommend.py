@@ -32,6 +32,8 @@ DISTINCT = 0.4  # of the angle to the next component: further off, a match may b
 
 @dataclass(frozen=True)
 class Candidate:
+    """Settings that were tried, and how they did."""
+
     settings: Settings  # with a whole number for k
     error: float  # held out, as a share of what a model with no sources would leave
     stable: int  # components on which the halves agree
@@ -80,15 +82,19 @@ class Tuner:
         trials = self.trials if among is None else among
         if not trials:
             raise InputError("Half of these rows are too few to fit, so nothing can be tuned.")
-        least, start = min(trials, key=lambda trial: trial.error), self.start
-        return min(
-            (trial for trial in trials if trial.error <= (1 + NEAR_BEST / least.k) * least.error),
-            key=lambda trial: (
-                (trial.k - trial.stable) - trial.stable,
-                abs(trial.k - self._first),
-                trial.settings.deflation != start.deflation,
-                abs(log(trial.settings.mu / start.mu)),
-            ),
+        most_accurate = min(trials, key=lambda trial: trial.error)
+        acceptable_error = (1 + NEAR_BEST / most_accurate.k) * most_accurate.error
+        accurate = [trial for trial in trials if trial.error <= acceptable_error]
+        return min(accurate, key=self._preference)
+
+    def _preference(self, trial: Candidate) -> tuple[int, int, bool, float]:
+        """Lower is better: fewer unstable components than stable ones, then nearer the start."""
+        unstable = trial.k - trial.stable
+        return (
+            unstable - trial.stable,
+            abs(trial.k - self._first),
+            trial.settings.deflation != self.start.deflation,
+            abs(log(trial.settings.mu / self.start.mu)),
         )
 
     def _candidates(self) -> Iterator[Settings]:
@@ -101,7 +107,8 @@ class Tuner:
             best = self.best([trial for trial in map(self._tried.get, asked) if trial]).k
             below = max((k for k in ks if k < best), default=0)
             above = min((k for k in ks if k > best), default=2 * best)
-            ks += sorted({(below + best + 1) // 2, (best + above) // 2} - {*ks})
+            midpoints = {(below + best + 1) // 2, (best + above) // 2}
+            ks += sorted(midpoints - set(ks))
         for deflation in DEFLATIONS:
             for mu in MUS:
                 yield replace(self.start, n_components=best, mu=mu, deflation=deflation)
@@ -149,6 +156,7 @@ def recommend(X: Array, start: Settings, progress: Progress = silent) -> Setting
 
 
 def _agreeing(one: Array, other: Array) -> int:
+    """How many components of one half's fit come again in the other's."""
     neighbours = (cosine_matrix(one, one) - np.eye(one.shape[1])).max(axis=0)
     limits = np.minimum(AGREEING_DEGREES, DISTINCT * np.degrees(np.arccos(neighbours)))
     return int(np.sum(match(one, other).degrees < limits))

@@ -4,19 +4,20 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from joblib import Parallel, delayed
 
 from overica_core.common.threads import single_threaded
 from overica_core.experiments.journal import line, open_journal
 
+T = TypeVar("T")
 Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Study:
-    """Trials, each a row of parameters, and the function that measures one."""
+    """An experiment or a sweep: its trials, each a row of parameters, and how to measure one."""
 
     measure: Callable[..., Row]
     trials: Sequence[Row]
@@ -25,6 +26,11 @@ class Study:
     @property
     def columns(self) -> list[str]:
         return [*self.trials[0], *self.outputs]
+
+
+def by_size(size: int, *, quick: T, small: T, full: T) -> T:
+    """The value for one of an experiment's three sizes, which are numbered from 0."""
+    return (quick, small, full)[size]
 
 
 def grid(**axes: Sequence[Any]) -> list[Row]:
@@ -60,8 +66,13 @@ def run(study: Study, journal: Path | None = None, jobs: int | None = None) -> I
     finished = open_journal(journal, study.columns, study.trials) if journal else []
     parameters = list(study.trials[0])
     by_key = {_key(row, parameters): row for row in finished}
-    yield from (by_key[key] for t in study.trials if (key := _key(t, parameters)) in by_key)
-    pending = [trial for trial in study.trials if _key(trial, parameters) not in by_key]
+    pending = []
+    for trial in study.trials:
+        key = _key(trial, parameters)
+        if key in by_key:
+            yield by_key[key]
+        else:
+            pending.append(trial)
     tasks = (delayed(_measure)(study.measure, trial) for trial in pending)
     for row in Parallel(jobs, return_as="generator_unordered", batch_size=1)(tasks):
         if journal:

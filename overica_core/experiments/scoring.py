@@ -33,14 +33,16 @@ def score(
             return dict.fromkeys(SCORES)
         truth, data = sample_mixing(p, k, np.random.default_rng(trial)), np.empty((0, p))
         return scores_of(truth, partial(tuned(method, sources), data, k, trial))
-    return scores_of(*_planted(trial, p, k, n, sources, method, mixing))
+    problem = planted_problem(trial, p, k, n, sources, mixing)
+    return scores_of(*_truth_and_estimator(problem, sources, method))
 
 
 def score_with_memory(
     trial: int, p: int, k: int, n: int, sources: str, method: str, traced_trials: float = np.inf
 ) -> Row:
     """Tracing slows a method down, so its memory is measured in a second run."""
-    truth, estimate = _planted(trial, p, k, n, sources, method, "normal")
+    problem = planted_problem(trial, p, k, n, sources)
+    truth, estimate = _truth_and_estimator(problem, sources, method)
     scores = scores_of(truth, estimate)
     return scores | {"peak_mb": peak_megabytes(estimate) if trial < traced_trials else None}
 
@@ -63,16 +65,16 @@ def peak_megabytes(work: Callable[[], object]) -> float:
 def planted_problem(
     seed: int, p: int, k: int, n: int | None, sources: str, mixing: str = "normal"
 ) -> Problem:
-    return Problem(p, k, n, MIXED if sources == "mixed" else (sources,), mixing, seed=seed)
+    distributions = MIXED if sources == "mixed" else (sources,)
+    return Problem(p, k, n, sources=distributions, mixing_kind=mixing, seed=seed)
 
 
-def _planted(
-    trial: int, p: int, k: int, n: int | None, sources: str, method: str, mixing: str
+def _truth_and_estimator(
+    problem: Problem, sources: str, method: str
 ) -> tuple[Array, Callable[[], Array]]:
     """The true mixing matrix, and the call that estimates it from the data alone."""
-    problem = planted_problem(trial, p, k, n, sources, mixing)
-    observed = _sample(problem) if n else problem.population()
-    return problem.mixing, partial(tuned(method, sources), observed, k, trial)
+    observed = _sample(problem) if problem.n else problem.population()
+    return problem.mixing, partial(tuned(method, sources), observed, problem.k, problem.seed)
 
 
 @lru_cache(maxsize=1)  # successive trials give the same data to one method after another
@@ -81,10 +83,16 @@ def _sample(problem: Problem) -> Array:
 
 
 def scores_of(truth: Array, estimate: Callable[[], Array]) -> Row:
+    """Run and time `estimate`, and compare the mixing matrix that it returns with the truth."""
     clock, cpu = perf_counter(), process_time()
     mixing = estimate()
-    times = perf_counter() - clock, process_time() - cpu
+    seconds, cpu_seconds = perf_counter() - clock, process_time() - cpu
     matched = match(truth, mixing)
-    degrees = matched.degrees[matched.order >= 0].mean()
-    errors = matched.a_error, f_error(truth, mixing), matched.recovered, degrees
-    return dict(zip(SCORES, errors + times, strict=True))
+    return {
+        "a_error": matched.a_error,
+        "f_error": f_error(truth, mixing),
+        "recovered": matched.recovered,
+        "degrees": matched.degrees[matched.order >= 0].mean(),
+        "seconds": seconds,
+        "cpu_seconds": cpu_seconds,
+    }

@@ -25,6 +25,8 @@ class ScoredSounds:
 
 @dataclass(frozen=True)
 class Comparison:
+    """What OverICA and FastICA make of one mixture."""
+
     mixture: Recording
     overica: ScoredSounds
     fastica: ScoredSounds
@@ -53,9 +55,10 @@ def mix_and_separate(
     k = originals.shape[1]
     check_request(len(originals), p, sounds.rate, k)
     mixing = seating(p, k, seed, places)
-    party = separate_mixture(replace(sounds, samples=originals @ mixing.T), k, seed, progress)
-    overica, fastica = (match_sounds(originals, h.sounds) for h in (party.overica, party.fastica))
-    return replace(party, overica=overica, fastica=fastica, originals=originals)
+    found = separate_mixture(replace(sounds, samples=originals @ mixing.T), k, seed, progress)
+    overica = match_sounds(originals, found.overica.sounds)
+    fastica = match_sounds(originals, found.fastica.sounds)
+    return replace(found, overica=overica, fastica=fastica, originals=originals)
 
 
 def separate_mixture(
@@ -80,6 +83,8 @@ def fastica_sounds(samples: Array, k: int, seed: int = 0) -> Array:
 def match_sounds(originals: Array, estimates: Array) -> ScoredSounds:
     """One estimate for each original. With too few, each original takes the nearest."""
     scores = np.array([si_sdr(original[:, None], estimates) for original in originals.T])
-    enough = estimates.shape[1] >= originals.shape[1]
-    order = linear_sum_assignment(scores, maximize=True)[1] if enough else scores.argmax(axis=1)
+    if estimates.shape[1] >= originals.shape[1]:
+        order = linear_sum_assignment(scores, maximize=True)[1]
+    else:
+        order = scores.argmax(axis=1)
     return ScoredSounds(estimates[:, order], scores[np.arange(len(order)), order])

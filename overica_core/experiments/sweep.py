@@ -52,19 +52,25 @@ class Setup:
 def parse_values(axis: str, words: Sequence[str]) -> list[Any]:
     """The distinct values of a swept parameter, from what a person typed."""
     check_choice("The swept parameter", axis, AXES)
-    values: list[float | None] = []
-    for word in words:
-        try:
-            number = None if word.lower() in UNBOUNDED.get(axis, ()) else float(word)
-            if number is not None and axis in ("n", "k", "s"):
-                values.append(int(number) if number.is_integer() else int(word))
-            else:
-                values.append(number)
-        except ValueError as error:
-            raise InputError(f"{word!r} is not a value of {axis}.") from error
+    values = [_parse_value(axis, word) for word in words]
     if not values:
         raise InputError(f"Give at least one value of {axis}.")
     return list(dict.fromkeys(values))
+
+
+def _parse_value(axis: str, word: str) -> float | None:
+    if word.lower() in UNBOUNDED.get(axis, ()):
+        return None
+    refusal = InputError(f"{word!r} is not a value of {axis}.")
+    try:
+        number = float(word)
+    except ValueError as error:
+        raise refusal from error
+    if axis not in ("n", "k", "s"):
+        return number
+    if not number.is_integer():
+        raise refusal
+    return int(number)
 
 
 def sweep(
@@ -88,7 +94,8 @@ def rank_settings(rows: Sequence[Row], score: str, seed: int) -> dict[Setup, flo
     for row in rows:
         values = {name: value for name, value in row.items() if name not in OUTPUTS}
         scores[Setup.of(**values | {"seed": seed})].append(row[score])
-    return dict(sorted(((setup, median(s)) for setup, s in scores.items()), key=itemgetter(1)))
+    medians = {setup: median(of_seeds) for setup, of_seeds in scores.items()}
+    return dict(sorted(medians.items(), key=itemgetter(1)))
 
 
 def observe(problem: Problem, settings: Settings, progress: Progress = silent) -> StepOne:
@@ -108,7 +115,13 @@ def _score(**values: Any) -> Row:
     setup = Setup.of(**values)
     step_one = _observe_once(setup.problem, algorithm_1.step_one_settings(setup.settings))
     result = pipeline.run_step_two(step_one, setup.settings)
-    sdp, final = (match(setup.problem.mixing, m.mixing) for m in (result.sdp_model, result.model))
-    scores = sdp.a_error, sdp.recovered, final.a_error, final.recovered
-    times = step_one.seconds + result.sdp_seconds, result.seconds
-    return dict(zip(OUTPUTS, (*scores, *times), strict=True))
+    sdp = match(setup.problem.mixing, result.sdp_model.mixing)
+    final = match(setup.problem.mixing, result.model.mixing)
+    return {
+        "sdp_a_error": sdp.a_error,
+        "sdp_recovered": sdp.recovered,
+        "a_error": final.a_error,
+        "recovered": final.recovered,
+        "sdp_seconds": step_one.seconds + result.sdp_seconds,
+        "seconds": result.seconds,
+    }

@@ -25,7 +25,7 @@ def _signs(rng: Generator, n: int) -> Array:
 def _skewed() -> Distribution:
     """uniform(0, 1)·|normal|, which the authors' code draws where the paper says uniform."""
     root = np.sqrt(2 / np.pi)
-    m1, m2, m3, m4 = root / 2, 1 / 3, root / 2, 3 / 5
+    m1, m2, m3, m4 = root / 2, 1 / 3, root / 2, 3 / 5  # its first four raw moments
     std = np.sqrt(m2 - m1**2)
     return Distribution(
         lambda rng, n: (rng.random(n) * np.abs(rng.standard_normal(n)) - m1) / std,

@@ -11,6 +11,7 @@ PITCHES = (0.1, 3.0)  # in radians a row
 
 def rhythms(n: int, k: int, rng: np.random.Generator) -> Array:
     """(n, k): noise through resonators at random pitches, with unit variance."""
-    poles = [[1, -2 * RINGING * np.cos(pitch), RINGING**2] for pitch in rng.uniform(*PITCHES, k)]
-    sources = np.array([lfilter([1], each, rng.standard_normal(n)) for each in poles]).T
+    pitches = rng.uniform(*PITCHES, k)
+    denominators = [[1, -2 * RINGING * np.cos(pitch), RINGING**2] for pitch in pitches]
+    sources = np.array([lfilter([1], each, rng.standard_normal(n)) for each in denominators]).T
     return np.asarray(sources / sources.std(axis=0))

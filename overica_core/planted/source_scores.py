@@ -36,4 +36,5 @@ def score_sources(problem: Problem, model: Model, method: str = "auto") -> Sourc
     matched = match(problem.mixing, model.mixing)
     aligned = replace(model, mixing=matched.aligned, scales=model.scales[matched.order])
     oracle = replace(model, mixing=problem.mixing, scales=np.ones(problem.k))
-    return SourceScores(method, true, *(estimate_sources(m, X, method) for m in (aligned, oracle)))
+    estimated, best = estimate_sources(aligned, X, method), estimate_sources(oracle, X, method)
+    return SourceScores(method=method, true=true, estimated=estimated, best=best)

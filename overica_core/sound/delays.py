@@ -19,7 +19,8 @@ ALONE = 0.2  # the share of points, nearest to rank one, that are taken to hold 
 AUDIBLE_PHASE = 0.1  # radians: less leaves under −20 dB of a sound in the others
 MOST_CHANNELS = 6  # whose pairs are compared
 LONGEST_ECHO = 1.0  # seconds
-OUT_OF_PHASE, LOPSIDED = 0.13, 0.08  # twice what instantaneous mixtures of music reach
+# Limits on the first two fields of `Delay`: twice what instantaneous mixtures of music reach.
+OUT_OF_PHASE, LOPSIDED = 0.13, 0.08
 CHANCE = 6  # over √n: the largest of many chance correlations among n samples
 STEADY_WINDOW, STEADY_HZ = 0.128, 4000
 # Crossed cardioids in simulated rooms reached 0.38 and 0.029, and looped mixtures with no room 0.21
@@ -29,8 +30,10 @@ STEADY_AGREEMENT, STEADY_PHASE = 0.3, 0.02
 
 @dataclass(frozen=True)
 class Delay:
+    """Three signs that a recording is not an instantaneous mixture."""
+
     out_of_phase: float  # the share of points with one sound at which it is out of phase
-    lopsided: float  # the largest difference between the correlations at lags τ and −τ, less chance
+    lopsided: float  # the asymmetry of the correlations: |r(τ) − r(−τ)| at its largest, less chance
     samples: int  # that τ
     steady_phase: bool = False  # most frequencies keep a phase of their own between the channels
 
@@ -46,11 +49,11 @@ class Delay:
 def measure_delay(excerpts: list[Array], rate: int) -> Delay:
     """Of (p, n) excerpts."""
     excerpts = [excerpt[:MOST_CHANNELS] for excerpt in excerpts]
-    differences = _lopsidedness(excerpts, round(LONGEST_ECHO * rate))
-    lopsided = differences.max() - CHANCE / np.sqrt(len(excerpts) * excerpts[0].shape[1])
+    differences = _asymmetry(excerpts, round(LONGEST_ECHO * rate))
+    by_chance = CHANCE / np.sqrt(len(excerpts) * excerpts[0].shape[1])
     return Delay(
         out_of_phase=_out_of_phase(excerpts, rate),
-        lopsided=float(lopsided),
+        lopsided=float(differences.max() - by_chance),
         samples=int(differences.argmax()) + 1,
         steady_phase=_has_steady_phase(excerpts, rate),
     )
@@ -65,7 +68,8 @@ def _has_steady_phase(excerpts: list[Array], rate: int) -> bool:
     top = min(STEADY_HZ * length // rate, length // 2)
     x = np.concatenate([stft(excerpt, length)[..., 1:top].copy() for excerpt in excerpts], axis=1)
     loudness = np.linalg.norm(x, axis=0)
-    x = np.take_along_axis(x / (loudness + 1e-30), np.argsort(-loudness, axis=0)[None], axis=1)
+    loudest_first = np.argsort(-loudness, axis=0)[None]
+    x = np.take_along_axis(x / (loudness + 1e-30), loudest_first, axis=1)
     loudest, next_loudest, _ = np.array_split((x[1:] * x[0].conj()).imag, 3, axis=1)
     products = loudest.mean(axis=1) * next_loudest.mean(axis=1)
     agreement, typical = np.mean(np.sign(products)), np.median(products)
@@ -82,11 +86,12 @@ def _out_of_phase(excerpts: list[Array], rate: int) -> float:
     return float(beyond.sum() / max(len(alone), 1))
 
 
-def _lopsidedness(excerpts: list[Array], lags: int) -> Array:
+def _asymmetry(excerpts: list[Array], lags: int) -> Array:
     """|r(τ) − r(−τ)| for τ = 1 … lags, at its largest over the pairs of channels."""
     length = fft.next_fast_len(excerpts[0].shape[1] + lags + 1, real=True)
     first, second = np.triu_indices(len(excerpts[0]), 1)
-    crossed, power = np.zeros((len(first), length // 2 + 1), complex), 1e-30
+    crossed = np.zeros((len(first), length // 2 + 1), complex)  # the pairs' cross-spectra
+    power = 1e-30
     for excerpt in excerpts:
         spectra = fft.rfft(excerpt, length)
         loudness = np.linalg.norm(spectra, axis=0)
@@ -95,4 +100,5 @@ def _lopsidedness(excerpts: list[Array], lags: int) -> Array:
         crossed += spectra[first] * spectra[second].conj()
         power += float(np.mean(np.abs(spectra) ** 2))
     r = fft.irfft(crossed, length) / power
-    return np.asarray(np.abs(r[:, 1 : lags + 1] - r[:, : -lags - 1 : -1]).max(axis=0))
+    forward, backward = r[:, 1 : lags + 1], r[:, : -lags - 1 : -1]
+    return np.asarray(np.abs(forward - backward).max(axis=0))

@@ -9,9 +9,11 @@ import numpy as np
 from overica_core.common import Array
 from overica_core.sound.spectra import loud_covariances, window_length
 
+# These constants were chosen with SiSEC's instantaneous mixtures in view: see benchmarks/sound.py.
 WINDOWS = 0.032, 0.128  # seconds: drums are alone for a moment, and notes at their pitch
 MOST_VOTES = 160_000  # what 10 s at 16 kHz give; held there so that CLEAR means the same for all
 PUREST = 0.1  # of the votes that are left are counted
+LEAST_VOTES = 5  # for a peak
 WIDTH = np.radians(1)  # of the kernel that turns votes into a density
 CLEARED = 3 * WIDTH  # around a peak, before the next is sought; nearer sounds count as one
 # A peak's height over its valley, in standard deviations of independent counts. Neighbouring votes
@@ -27,7 +29,8 @@ def clear_peaks(excerpts: list[Array], rate: int, most: int, loud_share: float) 
     found: list[Array] = []
     prominences: list[float] = []
     n_clear = 0
-    while len(counted := left[: int(PUREST * len(left))]) >= 5:
+    while PUREST * len(left) >= LEAST_VOTES:
+        counted = left[: int(PUREST * len(left))]
         peak = _highest(votes[counted], impurities[counted])
         prominences.append(_prominence(peak, found, votes[: counted[-1] + 1]))
         found.append(peak)
@@ -35,7 +38,8 @@ def clear_peaks(excerpts: list[Array], rate: int, most: int, loud_share: float) 
         n_clear = sum(prominence >= CLEAR for prominence in prominences)
         if n_clear >= most or len(found) >= n_clear + PATIENCE:
             break
-    return np.reshape(found, (-1, votes.shape[1]))[np.argsort(prominences)[::-1][:n_clear]].T
+    most_prominent = np.argsort(prominences)[::-1][:n_clear]
+    return np.reshape(found, (-1, votes.shape[1]))[most_prominent].T
 
 
 def _votes(excerpts: list[Array], rate: int, share: float) -> tuple[Array, Array]:
@@ -59,12 +63,14 @@ def _kernel(cosines: Array) -> Array:
 
 def _highest(votes: Array, impurities: Array) -> Array:
     """Mean shift from the densest of a few hundred votes. A vote's variance is its impurity."""
-    tries, sample = (votes[:: len(votes) // count + 1] for count in (300, 4000))
-    peak: Array = tries[_kernel(tries @ sample.T).sum(axis=1).argmax()]
+    starts, sample = votes[:: len(votes) // 300 + 1], votes[:: len(votes) // 4000 + 1]
+    densities = _kernel(starts @ sample.T).sum(axis=1)
+    peak: Array = starts[densities.argmax()]
     typical = np.average(impurities, weights=_kernel(votes @ peak))
     precisions = 1 / (impurities + typical / 10 + 1e-7)  # so that no lucky vote decides alone
     for _ in range(10):
-        peak = np.linalg.eigh((votes.T * _kernel(votes @ peak) * precisions) @ votes)[1][:, -1]
+        scatter = (votes.T * _kernel(votes @ peak) * precisions) @ votes
+        peak = np.linalg.eigh(scatter).eigenvectors[:, -1]
     return peak
 
 

@@ -20,10 +20,8 @@ from overica_core.io.tables.text.numbers import is_number
 def read_xlsx(file: File, sheet: str | None, decimal: str | None) -> Grid:
     with file.unzipping("an Excel workbook"):
         pass  # refuses an archive that would unpack to too much
-    with (
-        file.reading("an Excel workbook") as stream,
-        capture_warnings(),
-    ):  # about styles and extensions
+    # The warnings are about styles and extensions.
+    with file.reading("an Excel workbook") as stream, capture_warnings():
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
         for candidate in book.worksheets:
             candidate.reset_dimensions()  # some programs record a wrong size

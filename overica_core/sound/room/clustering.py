@@ -24,8 +24,8 @@ from overica_core.sound.room.spectra import (
     unit_points,
 )
 
-# Tuned on the development rooms of `benchmarks/rooms.py`. A band is so many frequencies, which
-# are 7.8 Hz apart in the first window.
+# Tuned on the development rooms that docs/sound.md describes. A band is so many frequencies,
+# which are 7.8 Hz apart in the first window.
 SHARPNESS = 8  # of the start: how much a voice's share grows with |aᴴx|²
 PRIOR_BAND = 64
 RESTART_BANDS = 128, 32
@@ -42,16 +42,16 @@ def shares_by_direct_paths(spectra: Array, steering: Array) -> Array:
 def cluster(spectra: Array, shares: Array) -> Array:
     """Improve the (frequencies, k, frames) shares of (frequencies, p, frames) spectra."""
     atoms = atom_vectors(whitened(spectra, k=shares.shape[1]))
-    shares = em(atoms, shares, TIED_STEPS, tied=True)
+    shares = expectation_maximization(atoms, shares, TIED_STEPS, tied=True)
     for band in RESTART_BANDS:
         # Each frequency starts again from its neighbours, which mends those that went astray.
         shares = to_shares(_nearby(shares, band).clip(min=LEAST_PRIOR) ** 3)
-        shares = em(atoms, shares, TIED_STEPS, tied=True)
-        shares = em(atoms, shares, FREE_STEPS, tied=False)
+        shares = expectation_maximization(atoms, shares, TIED_STEPS, tied=True)
+        shares = expectation_maximization(atoms, shares, FREE_STEPS, tied=False)
     return shares
 
 
-def em(atoms: Array, shares: Array, steps: int, tied: bool) -> Array:
+def expectation_maximization(atoms: Array, shares: Array, steps: int, tied: bool) -> Array:
     """`atoms` are the points' x·xᴴ. Unless `tied`, no frequency listens to its neighbours."""
     weights = shares
     for _ in range(steps):

@@ -22,7 +22,7 @@ from overica_core.sound.room.spectra import (
     unit_points,
 )
 
-# The constants were tuned on the development rooms of `benchmarks/rooms.py`.
+# The constants were tuned on the development rooms that docs/sound.md describes.
 WINDOW_SECONDS = 0.032  # delays of up to half of this are found: microphones 5 m apart
 TOP_HZ = 8000  # above it speech is faint
 BANDS = 2  # in one frame, each band may belong to another voice
@@ -71,7 +71,8 @@ def find_direct_paths(
 
     candidates = _candidates(points * onsets, hertz)
     scores = _scores(points, onsets, candidates.steering(hertz))
-    choices, explained = [np.zeros(0, int)], []
+    choices = [np.zeros(0, int)]  # the best set of candidates of each size
+    explained: list[float] = []  # what each further path added
     count = 0
     while len(explained) < max(count + SPARE_PATHS, k or 0, SPARE_PATHS + 2):
         chosen, gain = _add_a_path(scores, choices[-1])

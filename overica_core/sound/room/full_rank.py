@@ -63,7 +63,7 @@ def improve(
 def patterned(powers: Array, rng: np.random.Generator) -> Array:
     """Each voice's powers as a sum of a few spectral patterns, which sheds what leaked in."""
     magnitudes = np.ascontiguousarray(np.sqrt(powers + TINY).transpose(1, 2, 0))
-    return np.ascontiguousarray(low_rank(magnitudes, PATTERNS, rng).transpose(2, 0, 1)) ** 2
+    return np.ascontiguousarray(low_rank(magnitudes, PATTERNS, rng).transpose(2, 0, 1) ** 2)
 
 
 def wiener(spectra: Array, covariances: Array, powers: Array) -> Array:

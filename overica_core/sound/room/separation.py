@@ -27,7 +27,7 @@ from overica_core.sound.room.spectra import (
 )
 
 # Voices overlap less in the short window, and the long one holds more of an echo. The result is
-# the mean of both. These three were tuned on the development rooms of `benchmarks/rooms.py`.
+# the mean of both. These three were tuned on the development rooms that docs/sound.md describes.
 WINDOW_SECONDS = 0.128, 0.256
 FIT_STEPS, FILTER_STEPS = 5, 3
 ECHO_ABOVE_TOP = 0.1  # the part of R taken for echo above TOP_HZ, where nothing is fitted
