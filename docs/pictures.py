@@ -1,6 +1,7 @@
-"""Rebuilds the manual's pictures from real runs: `python -m docs.pictures`."""
+"""Rebuilds the manual's pictures from real runs: `python -m docs.pictures [NAME ...]`."""
 
 import io
+import sys
 from pathlib import Path
 
 from PIL import Image
@@ -14,7 +15,8 @@ FOLDER = Path(__file__).parent
 WIDTH = 1366
 # Each page's address, its height, and what shows that it is complete.
 SCREENSHOTS = {
-    "lab.png": ("", 756, ".st-key-wall canvas[aria-label]:not([aria-label*=fitting])"),
+    "lab.png": ("", 768, ".st-key-wall canvas[aria-label]:not([aria-label*=fitting])"),
+    "compare.png": ("?mixing=letters&view=compare", 768, ".st-key-comparison canvas"),
     "sandbox.png": ("sandbox", 710, "[data-fitted=true]"),
     "party.png": ("cocktail_party", 750, ".st-key-rival canvas"),
     "geometry.png": ("geometry", 710, ".js-plotly-plot"),
@@ -39,17 +41,24 @@ def save_photographs(page: Page, url: str) -> None:
 
 
 def main() -> None:
-    (FOLDER / "letters.gif").write_bytes(player.gif(LETTERS))
+    def wanted(name: str) -> bool:
+        return name in sys.argv[1:] or not sys.argv[1:]
+
+    if wanted("letters.gif"):
+        (FOLDER / "letters.gif").write_bytes(player.gif(LETTERS))
     with serve() as server, chromium() as browser:
         page = browser.new_page(reduced_motion="reduce")  # so a player rests on its last frame
         for name, (address, height, complete) in SCREENSHOTS.items():
-            page.set_viewport_size({"width": WIDTH, "height": height})
-            visit(page, server.url + address).wait_for_selector(complete)
-            save(page, name)
+            if wanted(name):
+                page.set_viewport_size({"width": WIDTH, "height": height})
+                visit(page, server.url + address).wait_for_selector(complete)
+                save(page, name)
         page.set_viewport_size({"width": WIDTH, "height": 830})
-        save_photographs(page, server.url)
-        leave_out_blinks(visit(page, f"{server.url}your_data?example=eeg&resamples=0"))
-        save(page, "your-data.png")
+        if wanted("photographs.jpg"):
+            save_photographs(page, server.url)
+        if wanted("your-data.png"):
+            leave_out_blinks(visit(page, f"{server.url}your_data?example=eeg&resamples=0"))
+            save(page, "your-data.png")
 
 
 if __name__ == "__main__":

@@ -81,6 +81,10 @@ def sdp(setup: Setup, progress: Progress = silent) -> SdpResult:
         return solve_sdp(observed, setup.settings, progress)
 
 
+def has_sdp(setup: Setup) -> bool:
+    return setup in getattr(sdp, "cache", ())
+
+
 @shared(20, key=lambda setup, progress=silent: setup)
 def advice(setup: Setup, progress: Progress = silent) -> Advice:
     def checking(_: str, share: float) -> None:

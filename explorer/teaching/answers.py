@@ -33,7 +33,7 @@ def safe_mu(rows: Sequence[Row]) -> Answer:
             "No μ is safe on this problem",
             f"At best, {STAGES['sdp']} recovers a median {found[best]:g} of {k} sources, at μ = "
             f"{values[best]:g}, and {medians['recovered'].iloc[best]:g} after refinement. μ is not "
-            "what holds it back: try more samples or fewer sources.",
+            "what holds it back. Open the run in the Lab, which measures the cause.",
             {"mu": values[best]},
         )
     unsafe = np.flatnonzero(found < found[best] - SLACK * k)

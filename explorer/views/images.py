@@ -91,8 +91,8 @@ gallery, detail = st.columns([5, 2])
 with gallery:
     patch_wall("patches", model.mixing, order, index, choice=CHOSEN.key)
     st.caption(
-        "Nobody asked for edges and bars: they come from independence alone. Click one to "
-        "enlarge it."
+        "Look for edges and bars. Nobody asked for them: the fit seeks only independence. Click "
+        "a tile to enlarge it."
     )
 
 if not first_picture.is_painted():
@@ -123,8 +123,8 @@ with left:
 with right:
     chart(
         figures.response_map(response(model, index, photograph)),
-        "The response is near zero almost everywhere, and strong along edges of its own "
-        "orientation.",
+        "Look for a response near zero in most places, and a strong one along edges of the "
+        "component's own orientation.",
     )
 
 st.subheader("How the components share the work", anchor=False)
@@ -132,20 +132,19 @@ left, right = st.columns([3, 2])
 with left:
     chart(
         figures.orientations(features, index),
-        "Together they cover every orientation. The large dot is the chosen one.",
+        "The more components, the fewer gaps between their orientations. The large dot is the "
+        "chosen one.",
     )
 with right:
-    chart(figures.positions(features, index), "They also cover every part of the patch.")
+    chart(figures.positions(features, index), "Where in the patch each one's energy is centred.")
 
 st.subheader("Complete methods, on the same images", anchor=False)
 left, right = st.columns(2)
 with left:
     waves = principal_components(model)
     patch_wall("PCA", waves, np.arange(waves.shape[1]), height=260)
-    st.caption("PCA gives waves across the whole patch, from coarse to fine.")
+    st.caption("PCA's axes, from the strongest. On photographs they are waves across the patch.")
 with right:
     ranks = measure_features(fit.fastica).order(values["order"])
     patch_wall("FastICA", fit.fastica, ranks, height=260)
-    st.caption(
-        f"FastICA, on a sample of the patches, finds edges too, but only p = {size**2} of them."
-    )
+    st.caption(f"FastICA, on a sample of the patches, can find at most p = {size**2}.")

@@ -1,12 +1,14 @@
 """What does OverICA do to this mixture, stage by stage, and how well?"""
 
+from time import sleep
+
 import streamlit as st
 
 from explorer.exports.scripts import comparison_script, lab_script
 from explorer.panels import comparison, solver
 from explorer.panels.comparison import Comparison
 from explorer.panels.lab import frame, neighbours, overview, recovery, refinement, stages, verdict
-from explorer.runs import ahead
+from explorer.runs import ahead, planted
 from explorer.teaching.lessons import LESSONS
 from explorer.ui import lab_controls
 from explorer.ui.controls import Choice, Toggle
@@ -14,6 +16,8 @@ from explorer.ui.links import Values, bind
 from explorer.ui.presenting import presenting
 from overica_core.experiments.sweep import Setup
 from overica_core.planted.sdp_stage import is_uninformative
+
+SENDING_SECONDS = 0.02  # for the server's own thread to send the figure, before more work slows it
 
 
 def compare(setup: Setup, values: Values) -> None:
@@ -80,6 +84,15 @@ setup = lab_controls.to_setup(values)
 ahead.give_way(setup)
 comparing = values["view"] == "compare" and not is_uninformative(setup.problem)
 compared = [values["compare"]] if comparing else []
+# During a fit the controls must be usable. With none to wait for, the figure need not wait for
+# them.
+figure_first = values["view"] == "overview" and not presenting() and planted.has_sdp(setup)
+
+
+def sidebar() -> None:
+    with st.sidebar:
+        lab_controls.show(values, compared)
+
 
 with st.container():
     if values["lesson"] in LESSONS and not presenting():
@@ -88,8 +101,8 @@ with st.container(gap="xsmall"):
     if presenting():
         slots = frame.lectern(values, VIEW, compared)
     else:
-        with st.sidebar:
-            lab_controls.show(values, compared)
+        if not figure_first:
+            sidebar()
         script = lab_script(setup)
         if comparing:
             script = comparison_script(values["compare"], Comparison.of(values).setups)
@@ -113,6 +126,9 @@ else:
         verdict.headline(setup)
 with figure:
     VIEWS[values["view"]][1](setup, values)
+sleep(SENDING_SECONDS)
+if figure_first:
+    sidebar()
 
 # Refinement and the advice come last, so that a change of μ shows at once.
 if not comparing:

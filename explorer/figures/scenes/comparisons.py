@@ -80,7 +80,9 @@ def momentum_scene(
         needed = race.steps_to_tolerance[i]
         outcome = f"Not within {RACE_TOLERANCE:g} after {length} steps"
         if needed:
-            outcome = f"Within {RACE_TOLERANCE:g} after {needed} step{'s' * (needed > 1)}"
+            outcome = (
+                f"Within {RACE_TOLERANCE:g} of the maximum after {needed} step{'s' * (needed > 1)}"
+            )
         directions, strengths = race.directions[i, shown], race.top_eigenvalues[i, shown]
         columns.append(
             {

@@ -26,6 +26,7 @@ def prepare(values: Values) -> None:
     def work(setup: Setup, progress: Progress) -> None:
         if setup in pictured or is_uninformative(setup.problem):
             planted.run(setup, progress)
+            planted.advice(setup, progress)
         else:
             planted.sdp(setup, progress)
         player.scene(setup, atoms)

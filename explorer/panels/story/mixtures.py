@@ -106,8 +106,9 @@ def arms(values: Values) -> None:
         are the columns of D. **Drag one.**
 
         PCA finds the axes of the ellipse that fits the cloud. They are always at right angles, so
-        they miss. But this cloud is no ellipse. Its sources are mostly quiet and sometimes loud,
-        and a loud one throws a dot far out along its own arrow. ICA looks for those **arms**.
+        as a rule they miss. But this cloud is no ellipse. Its sources are mostly quiet and
+        sometimes loud, and a loud one throws a dot far out along its own arrow. ICA looks for those
+        **arms**.
     """)
     with figure:
         found = sandbox.show(TWO, SAMPLES, methods=("PCA", "OverICA"), editable=False)

@@ -14,7 +14,7 @@ from overica_core import AtomSolver
 from overica_core.common import Array
 from overica_core.common.matching import match
 
-SAMPLES = 50_000  # few enough that the SDP leaves something to improve
+SAMPLES = 20_000  # few enough that the SDP leaves something to improve
 START = Choice(
     "refined_from",
     "Refinement starts from",

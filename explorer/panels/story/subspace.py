@@ -113,7 +113,7 @@ def finding(values: Values) -> None:
     words, figure = beat("""
         Back to the 36 letters in 25 pixels, where W has 36 of 325 dimensions. First we **whiten**
         the samples: we stretch the cloud until its covariance is the identity.
-        Then we stack many tilted matrices and take their singular values. Those of W stand out, and
+        Then we stack many matrices of W and take their singular values. Those of W stand out, and
         the rest is the noise of a finite sample.
     """)
     setup = runs.letters(n=values["readings"])

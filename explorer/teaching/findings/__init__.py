@@ -24,7 +24,7 @@ METHOD_NOTES = {
     "OverICA on single rows": "the same on the fourth cumulant, which ignores the rows' order",
     "SDP on cumulant": "the paper's OverICA(Q), on whitened data, with no refinement",
     "SDP on gencov": "the same on our generalized covariances, which also suit symmetric sources",
-    "As published": "the paper's own generalized covariances, then the SDP",
+    "As published": "the paper's own generalized covariances, then our solver for its SDP",
     "FOOBI": "an algebraic decomposition of the fourth cumulant (De Lathauwer et al., 2007)",
     "Subspace power": "a power iteration on the cumulant's span (Kileel and Pereira, 2019)",
     "Fourier PCA": "eigenvectors of two reweighted cumulants (Goyal et al., 2014)",
@@ -61,7 +61,7 @@ ACCOUNTS = {
     "phase-transition": Account(
         "Phase transition",
         "Given the exact subspace and a random objective G, the exact program ends on an atom, one "
-        "true source, until there are about p²/4 sources for p sensors.",
+        "true source, until there are about p²/4 sources for p sensors. This is a conjecture.",
         exact_program.phase_verdict,
         exact_program.phase_summary,
     ),

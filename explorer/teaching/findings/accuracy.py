@@ -27,7 +27,7 @@ def population_verdict(rows: pd.DataFrame) -> str:
     last = rows["k"].max()
     end = f" This grid ends at k = {last}." if last == foobi.middle else ""
     return (
-        f"In most trials the paper's SDP alone recovers every component up to k = {sdp}{past}. "
+        f"In most trials the SDP before refinement recovers every component up to k = {sdp}{past}. "
         f"FOOBI reaches {foobi}, and the subspace power method {reach['Subspace power']}. OverICA "
         f"reaches {reach['OverICA']}: any gain over the SDP is refinement's, which is not in the "
         f"paper.{end}"
