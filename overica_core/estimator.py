@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from overica_core import algorithm_1, inputs, pipeline
 from overica_core.common import Progress, silent
 from overica_core.errors import InputError, OverICAWarning
+from overica_core.fit_record import FitRecord, Iterates
 from overica_core.fitted import Fitted
 from overica_core.inference.sources import METHODS
 from overica_core.io.files import File
@@ -158,7 +159,10 @@ class OverICA(Fitted):
         shared = {name: value for name, value in self.get_params().items() if name in names}
         settings = Settings(**shared, seed=seed_from(self.random_state))
         runs = inputs.runs_in(X) if inputs.has_runs(X) else []
-        result = pipeline.fit(rows_to_fit(runs) if runs else self._rows(X), settings, progress)
+        iterates = Iterates()
+        result = pipeline.fit(
+            rows_to_fit(runs) if runs else self._rows(X), settings, progress, watch=iterates.add
+        )
         for note in result.notes:
             warnings.warn(note, OverICAWarning, stacklevel=3)
         scores = stability(result, self.n_resamples, progress) if self.n_resamples else None
@@ -178,9 +182,34 @@ class OverICA(Fitted):
             [-1 if atom.cluster is None else atom.cluster for atom in deflation.atoms]
         )
         self._solves = deflation, settings
+        self._record = FitRecord.of(result, iterates.kept)
 
-    def trace(self, atom: int = 0) -> Trace:
-        """Replay the FISTA solve behind one of Step II's atoms, counted in the order found."""
+    def trace(self, atom: int = 0, *, coordinates: str = "whitened") -> Trace:
+        """Replay the solve behind one of Step II's atoms.
+
+        Parameters
+        ----------
+        atom : int
+            Counted from 0, in the order that Step II found them.
+        coordinates : "whitened" or "data"
+            Those of the iterates. The solver works on whitened data, so its own iterates cannot be
+            compared with a mixing matrix. With "data" they are mapped back, and scaled to unit
+            trace. The objective and the gaps are the solver's own in both.
+
+        Returns
+        -------
+        Trace
+
+        Examples
+        --------
+        >>> from overica_core.planted.problem import Problem
+        >>> problem = Problem(p=6, k=8, n=None)
+        >>> model = OverICA(8, random_state=0).fit(problem.population())
+        >>> trace = model.trace(0, coordinates="data")
+        >>> print(trace.cosines(problem.mixing)[-1].max().round(3))  # it ends on a true atom
+        1.0
+        """
+        check_choice("coordinates", coordinates, ("whitened", "data"))
         check_is_fitted(self, "_solves", msg="A trace needs a model fitted in this process.")
         deflation, settings = self._solves
         if settings.solver == "exact":
@@ -189,7 +218,11 @@ class OverICA(Fitted):
             raise InputError(f"atom must be from 0 to {len(deflation.atoms) - 1}, got {atom}.")
         if not deflation.atoms[atom].solved:
             raise InputError(f"The deflation computed atom {atom} itself, so it has no solve.")
-        return deflation.replay(deflation.atoms[atom].solve, settings)
+        trace = deflation.replay(deflation.atoms[atom].solve, settings)
+        if coordinates == "whitened":
+            return trace
+        check_is_fitted(self, "_record", msg="This model is from an earlier release. Fit it again.")
+        return self._record.step_one.trace_in_data(trace)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:

@@ -91,8 +91,13 @@ class Result:
         return [*said, notes.NEIGHBOURS] if self.step_one.cells and self.k > self.rank else said
 
 
-def fit(data: Data, settings: Settings, progress: Progress = silent) -> Result:
-    return run_step_two(run_step_one(data, settings, progress), settings, progress)
+def fit(
+    data: Data,
+    settings: Settings,
+    progress: Progress = silent,
+    watch: Callable[[str, Array], None] | None = None,
+) -> Result:
+    return run_step_two(run_step_one(data, settings, progress), settings, progress, watch=watch)
 
 
 @single_threaded()

@@ -47,7 +47,9 @@ def spectrum(subspace: Subspace, k: int, height: int = 440) -> go.Figure:
     return singular_values(subspace.spectrum, subspace.noise_floor, k, height)
 
 
-def singular_values(descending: Array, noise_floor: float, k: int, height: int = 440) -> go.Figure:
+def singular_values(
+    descending: Array, noise_floor: float | None, k: int, height: int = 440
+) -> go.Figure:
     """Step I's singular values, the cut at k and the noise floor."""
     top = descending[0] or 1.0
     values = descending[: max(2 * k, 20)].clip(min=1e-8 * top)

@@ -74,7 +74,11 @@ class Trace:
         return np.linalg.eigvalsh(self.iterates)[:, ::-1]
 
     def cosines(self, directions: Array) -> Array:
-        """(T, k): the cosine between each iterate and the atom of each unit column."""
+        """(T, k): the cosine between each iterate and the atom of each unit column.
+
+        The columns must be in the iterates' coordinates. For a mixing matrix, take the trace from
+        `model.trace(atom, coordinates="data")`.
+        """
         overlaps = np.sum(self.iterates @ directions * directions, axis=1)
         return np.asarray(overlaps / np.linalg.norm(self.iterates, axis=(1, 2))[:, None])
 

@@ -16,6 +16,7 @@ from explorer.figures.scenes.frames import Frame, paced
 from overica_core.common import Array, unit_columns
 from overica_core.common.matching import RECOVERED_COSINE, match
 from overica_core.common.symmetric import symmetric_dim
+from overica_core.fit_record import FitRecord
 from overica_core.pipeline import Result
 from overica_core.planted.sdp_stage import SdpResult
 from overica_core.step_two.deflation import Deflation, Solve
@@ -38,7 +39,7 @@ class Film:
     def __init__(
         self,
         truth: Array | None,
-        result: Result | SdpResult,
+        result: Result | SdpResult | FitRecord,
         later: Sequence[tuple[str, Array]] = (),
         from_sdp: bool = False,
     ) -> None:

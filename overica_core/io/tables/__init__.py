@@ -1,5 +1,5 @@
 """Tables: text, spreadsheets and arrays, as samples by channels."""
 
-from overica_core.io.tables.table import read_table
+from overica_core.io.tables.table import Table, read_table
 
-__all__ = ["read_table"]
+__all__ = ["Table", "read_table"]
