@@ -9,15 +9,17 @@ import pyroomacoustics as pra
 from overica_core.common import Array
 from overica_core.sound.room.spectra import istft, stft
 
-ITERATIONS = 100  # three to five times their defaults
+ITERATIONS = 100  # several times their defaults
 
 Method = Callable[[Array, int], Array]  # (n, p) samples and k -> (n, k)
 
 
-def settings(name: str) -> dict[str, Method]:
+def settings(name: str, overcomplete: bool) -> dict[str, Method]:
     """Window lengths at 16 kHz, with each method's model of a source."""
     if name == "FastMNMF2":
         grid = [(1024, 8), (2048, 2), (2048, 8), (4096, 8)]
+        if overcomplete:  # where short windows serve it better
+            grid = [(256, 2), (512, 2), (512, 8), (1024, 2), (1024, 8), (2048, 8)]
         return {f"{n}, {c} patterns": _at(n, pra.bss.fastmnmf2, n_components=c) for n, c in grid}
     if name == "ILRMA":
         pairs = product((2048, 4096), (2, 8))

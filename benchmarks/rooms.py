@@ -29,7 +29,7 @@ MIXED_BELOW = 5  # dB: where a listener would say that the voices are still mixe
 
 
 def rivals() -> None:
-    """Each rival runs at the best of four settings, chosen on the row's first recording."""
+    """Each rival runs at the best of four or six settings, chosen on the row's first recording."""
     names = "FastMNMF2", "AuxIVA", "ILRMA"
     header("Recording", "Plain model", "Room model", *names)
     for title, cases in _rows().items():
@@ -89,9 +89,9 @@ def costs() -> None:
     header("Four voices in stereo, 10 s at 16 kHz", "CPU seconds", "Ours over this")
     ours = cost(lambda: separate(case.mixture, 4))[1]
     row("Room model", ours, "")
-    fastmnmf2 = room_rivals.settings("FastMNMF2")["2048, 2 patterns"]
+    fastmnmf2 = room_rivals.settings("FastMNMF2", overcomplete=False)["2048, 2 patterns"]
     theirs = cost(lambda: fastmnmf2(case.mixture.samples, 4))[1]
-    row("FastMNMF2, at its quickest setting", theirs, ours / theirs)
+    row("FastMNMF2, with 2 patterns", theirs, ours / theirs)
 
     header("Five minutes", "Share of its length", "Peak memory (MB)", "dB of each 10 s")
     for rate in RATE, 44_100:
@@ -122,9 +122,10 @@ def _score(case: Case, room: bool = True) -> float:
 
 def _rival(name: str, cases: list[Case]) -> str:
     first, *others = cases
-    if name != "FastMNMF2" and first.k > first.mixture.samples.shape[1]:
+    overcomplete = first.k > first.mixture.samples.shape[1]
+    if overcomplete and name != "FastMNMF2":
         return ""
-    methods = room_rivals.settings(name)
+    methods = room_rivals.settings(name, overcomplete)
     tried = {key: first.score(run(first.mixture.samples, first.k)) for key, run in methods.items()}
     best = max(tried, key=tried.__getitem__)
     scores = [case.score(methods[best](case.mixture.samples, case.k)) for case in others]

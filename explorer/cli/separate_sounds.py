@@ -31,6 +31,8 @@ def separate_sounds(args: Namespace, inputs: list[Path]) -> None:
         write_atomically(output, wav_bytes(source, mixture.rate, gain))
 
     shared.report([f"The directions were found from {separation.method}."])
+    if separation.in_room and args.k == "auto":
+        shared.report([f"{k} voices were counted. If there are more or fewer, say so with -k."])
     shared.report(f"Warning: {note}" for note in separation.notes)
     shared.warn_of_stale(args.output, k, ".wav")
     doubt = ", but they are probably still mixed" if separation.still_mixed else ""
