@@ -26,7 +26,7 @@ benchmarks: .venv/.dev
 # Rebuilds every stored result. CIFAR is the path of data_batch_1.bin.
 assets: .venv/.run
 	$(BIN)/python -m explorer.stored "$(or $(CIFAR),$(error Set CIFAR to the path of data_batch_1.bin))"
-	$(BIN)/python -m explorer.stored.photographs
+	$(BIN)/python -m explorer.views.photographs.stored
 	$(MAKE) speech experiments
 
 # Downloads Piper and three of its voices.

@@ -20,6 +20,7 @@ from playwright.sync_api import Browser, Page, ViewportSize
 from benchmarks.driver import PATIENCE_MS, Server, chromium, headings, nudge, serve, settled, visit
 from benchmarks.report import header, row
 from explorer.cli.explore import APP
+from explorer.views import FIRST_PAGE, PAGES
 
 FLOOR = Path(__file__).with_name("floor.py")
 SCREEN = ViewportSize(width=1366, height=768)
@@ -28,10 +29,7 @@ LOOKING_MS = 3000  # a visitor looks at a run for this long, while the server co
 HURRIED = "μ, with no pause"
 TABS = 30
 WAVES = 8  # enough to pass the 128 closed sessions that Streamlit keeps for two minutes
-PAGES = (
-    *("", "photographs", "start", "sandbox", "lessons", "geometry", "tuning", "experiments"),
-    *("your_data", "cocktail_party", "images"),
-)
+ADDRESSES = ["" if page == FIRST_PAGE else page for page in PAGES]
 PICTURE = (  # of data: empty axes do not count
     "[data-drawn] canvas, .js-plotly-plot:has(.trace path, .hm image, .imagelayer image), "
     "[data-testid=stImage] img, .overview .dot, .stage .chip"
@@ -148,7 +146,7 @@ def first_picture(browser: Browser, url: str, finish: bool = False) -> float:
     return seconds
 
 
-def first_pictures(browser: Browser, pages: Sequence[str] = PAGES) -> None:
+def first_pictures(browser: Browser, pages: Sequence[str] = ADDRESSES) -> None:
     """For the first visitor to a new server, timed once, and for those who come after.
 
     `overica explore` loads the libraries before it listens, and `streamlit run` at the first visit.

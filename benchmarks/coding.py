@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.report import header, row
 from explorer import stored
-from explorer.runs.coding import OURS, code_photograph
+from explorer.views.images.pursuit import OURS, code_photograph
 from overica_core.planted.photographs import CREDITS
 
 

@@ -8,8 +8,8 @@ from PIL import Image
 from playwright.sync_api import Page
 
 from benchmarks.driver import chromium, serve, settled, visit
-from explorer.panels import player
-from explorer.runs.planted import LETTERS
+from explorer.fits.planted import LETTERS
+from explorer.widgets import player
 
 FOLDER = Path(__file__).parent
 WIDTH = 1366

@@ -1,3 +1,6 @@
-"""The Streamlit app and the command line."""
+"""The Streamlit app, the command line, and figures for notebooks."""
 
-import overica_core  # noqa: F401  (lets this package's moved modules import too)
+from explorer.moved import MOVED
+from overica_core.moved import forward
+
+forward(MOVED, __name__)

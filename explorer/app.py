@@ -5,29 +5,14 @@ from pathlib import Path
 import streamlit as st
 
 import explorer.preload  # noqa: F401
-from explorer.ui import presenting
-from explorer.ui.page import errors_shown, reserve_progress_slot
-
-# Four pages in view, and two menus: in one row, all the names would not fit a projector.
-SECTIONS = {
-    "": {"lab": "Lab", "start": "Start here", "tuning": "Tuning", "images": "CIFAR images"},
-    "Learn": {
-        "lessons": "Lessons",
-        "sandbox": "Sandbox",
-        "geometry": "Geometry",
-        "experiments": "Experiments",
-    },
-    "Apply": {
-        "photographs": "Photographs",
-        "cocktail_party": "Cocktail party",
-        "your_data": "Your data",
-    },
-}
+from explorer.views import FIRST_PAGE, SECTIONS, script_of
+from explorer.widgets import presenting
+from explorer.widgets.page import errors_shown, reserve_progress_slot
 
 page = st.navigation(
     {
         section: [
-            st.Page(f"views/{name}.py", title=title, default=name == "lab")
+            st.Page(script_of(name), title=title, default=name == FIRST_PAGE)
             for name, title in pages.items()
         ]
         for section, pages in SECTIONS.items()

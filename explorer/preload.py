@@ -9,11 +9,12 @@ from pkgutil import walk_packages
 
 import explorer
 import overica_core
+from explorer.views import PAGES
 
 # Pages, which importing would run, and the commands that rebuild what is stored.
 SCRIPTS = (
     "explorer.app",
-    "explorer.views.",
+    *(f"explorer.views.{page}.{page}" for page in PAGES),
     "explorer.stored.__main__",
     "explorer.stored.synthesis",
 )
@@ -22,7 +23,7 @@ DEFERRED = ("h5py", "pyroomacoustics", "scipy.io", "scipy.signal", "sklearn.data
 
 for package in (overica_core, explorer):
     for module in walk_packages(package.__path__, f"{package.__name__}."):
-        if not module.name.startswith(SCRIPTS):
+        if module.name not in SCRIPTS:
             import_module(module.name)
 for name in DEFERRED:
     import_module(name)

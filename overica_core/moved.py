@@ -4,24 +4,13 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
-from types import ModuleType
-from typing import Any
+from importlib.util import find_spec
+from types import CodeType, ModuleType
+from typing import Any, cast
 
 # Old module, new module, and the names that went there. With no names, the whole module did.
-# A leading dot stands for overica_core, and old=new is a name that changed.
+# A leading dot stands for the package, and old=new is a name that changed.
 MOVED = """
-explorer.example      explorer.runs.example
-explorer.exports      explorer.exports.recording          table_script
-explorer.exports      explorer.exports.scripts            lab_script
-explorer.figures.gif  explorer.exports.gif
-explorer.findings     explorer.teaching.findings
-explorer.lessons      explorer.teaching.lessons
-explorer.panels.recovery explorer.panels.lab.recovery
-explorer.panels.stages   explorer.panels.lab.stages
-explorer.runs.party   explorer.runs.party                 Room=Seating Mixed=PlantedSounds
-explorer.runs         explorer.runs.planted               solve destinations
-explorer.runs.planted explorer.runs.planted               Run=WatchedFit
-explorer.runs.sandbox explorer.runs.sandbox               Mixture=PlanarProblem
 .common               .common.threads                     LARGE_P T in_threads single_threaded
 .common.overheard     .common.warning_capture
 .common.overheard     .common.warning_capture             overheard=capture_warnings
@@ -123,15 +112,21 @@ _NAMES: dict[str, dict[str, tuple[str, str]]] = {}  # old module: old name: new 
 
 
 def install() -> None:
-    for old, new, *names in map(str.split, MOVED.strip().splitlines()):
-        old, new = (f"overica_core{path}" if path[0] == "." else path for path in (old, new))
+    forward(MOVED, "overica_core")
+    sys.meta_path.insert(0, _Finder())
+
+
+def forward(table: str, package: str) -> None:
+    """Add a package's table of moves."""
+    for old, new, *names in map(str.split, table.strip().splitlines()):
+        old, new = (package + path if path[0] == "." else path for path in (old, new))
         homes = _NAMES.setdefault(old, {})
         for name in names:
             old_name, _, new_name = name.partition("=")
             homes[old_name] = new, new_name or old_name
         if not names:
             _MODULES[old] = new
-    sys.meta_path.insert(0, _Finder())
+        _NAMES.setdefault(old.rpartition(".")[0], {})  # its package, which may have gone too
 
 
 class _Finder:
@@ -140,17 +135,29 @@ class _Finder:
     ) -> ModuleSpec | None:
         if name in _MODULES:
             return ModuleSpec(name, _Loader(name, __file__))
-        spec = PathFinder.find_spec(name, path) if name in _NAMES else None
-        if spec and spec.origin:
-            spec.loader = _Loader(name, spec.origin)
+        if name not in _NAMES or "." not in name:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec is None or spec.origin is None:  # a package that everything has left
+            return ModuleSpec(name, _Loader(name, __file__), is_package=True)
+        spec.loader = _Loader(name, spec.origin)
         return spec
 
 
 class _Loader(SourceFileLoader):
+    def get_code(self, name: str) -> CodeType | None:
+        """`python -m OLD` asks for this."""
+        if name not in _MODULES:
+            return super().get_code(name)
+        spec: Any = find_spec(_MODULES[name])
+        return cast(CodeType, spec.loader.get_code(spec.name))
+
     def exec_module(self, module: ModuleType) -> None:
         if self.name in _MODULES:  # one module under both paths, so that it has one state
             module = sys.modules[self.name] = import_module(_MODULES[self.name])
-        else:
+            if any(old.startswith(f"{self.name}.") for old in _MODULES):  # it was a package
+                vars(module).setdefault("__path__", [])
+        elif self.path != __file__:
             super().exec_module(module)
         if homes := _NAMES[self.name]:
             _forward(module, homes)

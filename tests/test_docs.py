@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from explorer.cli.main import build_parser
-from explorer.runs.example import example_table
+from explorer.views.your_data.example import example_table
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from explorer.figures import atoms, signals, stages, theme
+from explorer.plots import atoms, signals, stages, theme
 from explorer.plots.model_inputs import check_fitted, record_of, true_mixing
 from overica_core.common import Array
 from overica_core.common.matching import match

@@ -6,11 +6,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from explorer.canvas import standalone
-from explorer.figures.scenes import tiles
-from explorer.figures.scenes.film import Film
-from explorer.figures.scenes.reel import reel
+from explorer.plots.canvas.standalone import standalone
 from explorer.plots.model_inputs import record_of, true_mixing
+from explorer.plots.scenes import tiles
+from explorer.plots.scenes.film import Film
+from explorer.plots.scenes.reel import reel
 from overica_core.errors import InputError
 from overica_core.estimator import OverICA
 from overica_core.io.atomic import write_atomically
@@ -100,5 +100,5 @@ def film(model: OverICA, truth: Any = None) -> Animation:
     look = tiles.look(p, truth.grid if isinstance(truth, Problem) else None)
     frames = Film(mixing, record, record.refinement).frames
     scene = reel(frames, mixing, look) | {"height": PICTURE_HEIGHT}
-    page = standalone("lab/film", scene, "OverICA in motion")
+    page = standalone("plots/canvas/film", scene, "OverICA in motion")
     return Animation(page, [frame.line for frame in frames])

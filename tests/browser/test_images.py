@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from sklearn.linear_model import orthogonal_mp
 
 from explorer import stored
-from explorer.runs.coding import code_photograph
+from explorer.views.images.pursuit import code_photograph
 
 expect.set_options(timeout=60_000)
 

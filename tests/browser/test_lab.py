@@ -7,7 +7,7 @@ from functools import partial
 from playwright.sync_api import expect
 
 from benchmarks.driver import headings, nudge, settled
-from explorer.runs import planted
+from explorer.fits import planted
 from overica_core.common.matching import match
 from overica_core.experiments.sweep import Setup
 
@@ -80,7 +80,7 @@ def test_a_projector_shows_every_column_and_the_player(visit):
     for view in ("Overview", "Compare", "Solver", "Deflation"):
         page.locator(".st-key-view").get_by_text(view).click()
         expect(settled(page).locator(".transport").first).to_be_in_viewport(ratio=1)
-    page.locator(".root").press("Home")
+    page.locator(".root").first.press("Home")
     expect(page.locator(".listing [aria-current]")).to_contain_text("starts = ")
 
     page.get_by_role("button", name="Present").click()

@@ -2,25 +2,15 @@
 
 import pytest
 
+from explorer.views import FIRST_PAGE, PAGES
+
 pytestmark = pytest.mark.wheel
 
 
-@pytest.mark.parametrize(
-    "link",
-    [
-        "",
-        "photographs",
-        "start",
-        "sandbox",
-        "lessons",
-        "geometry",
-        "tuning?p=4&k=5&n=inf&seeds=1",
-        "images",
-        "cocktail_party",
-        "your_data",
-        "experiments",
-    ],
-)
+LINKS = {FIRST_PAGE: "", "tuning": "tuning?p=4&k=5&n=inf&seeds=1"}
+
+
+@pytest.mark.parametrize("link", [LINKS.get(page, page) for page in PAGES])
 def test_each_page_opens_with_a_picture(visit, server, link):
     page = visit(link)
     page.wait_for_selector(

@@ -6,7 +6,8 @@ from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 import explorer
-from explorer.runs import ahead
+from explorer.views import script_of
+from explorer.views.lab import ahead
 
 
 @pytest.fixture
@@ -21,7 +22,7 @@ def open_page(monkeypatch):
 
     def run(page, **link):
         app = AppTest.from_file(Path(explorer.__file__).with_name("app.py"), default_timeout=120)
-        app.switch_page(f"views/{page}.py")
+        app.switch_page(script_of(page))
         app.query_params.update({key: str(value) for key, value in link.items()})
         assert not app.run().exception
         return app

@@ -1,1 +1,0 @@
-"""Scripts and files that carry a result out of the app."""

@@ -1,1 +1,0 @@
-"""The larger parts of pages, each a function that draws into the current container."""

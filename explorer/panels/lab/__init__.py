@@ -1,1 +1,0 @@
-"""The parts of the Lab that no other page shows."""

@@ -1,1 +1,0 @@
-"""What the pages compute live, and the data that they open on."""

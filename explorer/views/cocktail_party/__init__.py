@@ -1,0 +1,1 @@
+"""The Cocktail party: more voices than microphones."""

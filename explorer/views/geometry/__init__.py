@@ -1,0 +1,1 @@
+"""Geometry: the convex set that the solver searches."""

@@ -1,0 +1,1 @@
+"""CIFAR images: the components of small patches."""

@@ -1,0 +1,1 @@
+"""The Lab: one planted mixture, stage by stage."""

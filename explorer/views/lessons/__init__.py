@@ -1,0 +1,1 @@
+"""Lessons: predict, and then run."""

@@ -1,0 +1,1 @@
+"""Photographs: pictures that come back from their blends."""

@@ -1,0 +1,1 @@
+"""The Sandbox: a mixture in two sensors, to drag."""

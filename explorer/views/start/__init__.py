@@ -1,0 +1,1 @@
+"""Start here: the method in chapters."""

@@ -1,0 +1,1 @@
+"""Tuning: sweeps around the Lab's problem."""

@@ -1,0 +1,1 @@
+"""Your data: fit, inspect and clean a recording."""
