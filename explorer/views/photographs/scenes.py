@@ -21,7 +21,7 @@ class FirstScreen:
     names: list[str]
     degrees: list[float]  # from the truth
     recovered: list[bool]
-    by_sdp: int | None  # how many the paper's SDP alone recovered
+    by_sdp: int | None  # how many the SDP recovered, before refinement
     state: str  # "stored", "rough" or "sharp"
 
 
