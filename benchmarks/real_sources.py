@@ -39,3 +39,19 @@ def draw(kind: str, k: int, rng: np.random.Generator) -> Array:
 
 
 real_mixture = partial(signals.mixture, draw=draw)
+
+
+def voices_and_basses(seed: int, rate: int = 16_000) -> tuple[Array, Array]:
+    """The mixing matrix and the rows of ten sounds and two bass lines in six channels.
+
+    The basses, which are the last two sources, play half-second sine notes from 45 to 110 Hz.
+    """
+    rng = np.random.default_rng(seed)
+    files = sorted(real_data().glob("sisec/*male*/source_*"))
+    voices = np.array([soundfile.read(file)[0] for file in files])
+    voices = resample_poly(voices, rate, 16_000, axis=1)
+    pitches = rng.uniform(45, 110, (2 * SECONDS, 2)).repeat(rate // 2, axis=0)
+    basses = np.sin(2 * np.pi * np.cumsum(pitches, axis=0) / rate)
+    sources = np.c_[signals.shifted(voices, 10, rng), np.sqrt(2) * basses]
+    mixing = rng.standard_normal((6, 12))
+    return mixing, sources @ mixing.T

@@ -39,7 +39,9 @@ class OverICA(Fitted):
     Parameters
     ----------
     n_components : int, "auto", None or float
-        k, at most p(p+1)/2, or 3·p if that is more. "auto" lets the data decide. None is
+        k, at most p(p+1)/2, or 3·p if that is more. "auto" lets the data decide, and leaves out
+        only what cannot be told from sensor noise. A k below the rank gives the components that
+        hold the main variance. None is
         the data's rank. A share such as 0.99 keeps the principal directions that hold so much of
         the variance, and finds as many components in them.
     subspace : "auto", "local", "cumulant", "gencov" or "published"
@@ -53,7 +55,11 @@ class OverICA(Fitted):
     mu : float
         μ, the penalty for leaving the subspace in the relaxed program.
     refine : bool
-        Whether later stages improve on the SDP. False is the paper's method alone.
+        Whether refinement follows the semidefinite program (SDP). False gives the SDP's answer.
+    verify : bool
+        Whether to refit from new starts on the two halves of the data. The refits choose among the
+        candidate methods and set `uncertainty_`. Without them the fit is two or three times as
+        fast, but its uncertainty cannot allow for a wrong optimum.
     random_state : int, Generator, RandomState or None
     sources : "auto", "linear", "sparse" or "local"
         How `transform` estimates the sources. "auto" takes each row alone, and is sparse if they
@@ -61,7 +67,7 @@ class OverICA(Fitted):
     drop_glitches : bool
         Whether to leave out rows that lie far outside the rest. A warning counts them.
     n_resamples : int
-        If positive, how many refits on resampled data give `stability_`.
+        If positive, how many refits on random halves of the data give `stability_`.
     n_gencovs : int or None
         s, the number of generalized covariances. None is 10·k, or 4·k above rank 64.
     solver : "fista", "projected-gradient" or "exact"
@@ -104,6 +110,8 @@ class OverICA(Fitted):
         The cluster kept for each atom, in the order found, or -1 if found adaptively. Not saved.
     """
 
+    verify = True  # for pickles from before there was such a parameter
+
     def __init__(
         self,
         n_components: Components = "auto",
@@ -120,6 +128,7 @@ class OverICA(Fitted):
         solver: str = "fista",
         steps: int = 6,
         rounds: int = 40,
+        verify: bool = True,
     ) -> None:
         self.n_components = n_components
         self.subspace = subspace
@@ -134,6 +143,7 @@ class OverICA(Fitted):
         self.solver = solver
         self.steps = steps
         self.rounds = rounds
+        self.verify = verify
 
     def fit(self, X: Any, y: None = None, *, progress: Progress = silent) -> Self:
         """Fit to X, of shape (n_samples, n_features).
@@ -159,14 +169,18 @@ class OverICA(Fitted):
         shared = {name: value for name, value in self.get_params().items() if name in names}
         settings = Settings(**shared, seed=seed_from(self.random_state))
         runs = inputs.runs_in(X) if inputs.has_runs(X) else []
-        iterates = Iterates()
+        rows, iterates = rows_to_fit(runs) if runs else self._rows(X), Iterates()
         result = pipeline.fit(
-            rows_to_fit(runs) if runs else self._rows(X), settings, progress, watch=iterates.add
+            rows, settings, progress, verify=bool(self.verify), watch=iterates.add
         )
         for note in result.notes:
             warnings.warn(note, OverICAWarning, stacklevel=3)
         scores = stability(result, self.n_resamples, progress) if self.n_resamples else None
-        details: dict[str, Any] = {"sources": self.sources, "n_resamples": self.n_resamples}
+        details: dict[str, Any] = {
+            "sources": self.sources,
+            "n_resamples": self.n_resamples,
+            "verify": bool(self.verify),
+        }
         if runs:
             self._adopt(saved_fit(result, runs, scores, **details))
             self._name_features()

@@ -21,6 +21,7 @@ class Model:
     whitener: Array  # (rank, p); (k, p) where likelihood kept fewer sources than the rank
     scales: Array  # (k,): each source's standard deviation
     kurtoses: Array  # (k,): each source's excess kurtosis
+    noise: Array | None = None  # (rank, rank): whitened sensor noise, which estimates filter out
 
 
 def describe(cumulants: Cumulants, directions: Array, samples: Samples | None = None) -> Model:
@@ -41,7 +42,17 @@ def arrange(cumulants: Cumulants, answer: Answer, samples: Samples | None) -> tu
     whitener = whitening.forward
     if answer.unmixing is not None and answer.k < whitening.rank:
         whitener = answer.unmixing @ whitener  # blind to the sources that were left out
-    return Model(unit_columns(columns), whitening.mean, whitener, scales, kurtoses[order]), order
+    # With more sources than sensors, the others disturb each estimate far more than the noise does.
+    noisy = answer.is_noisy and answer.k <= whitening.rank
+    model = Model(
+        mixing=unit_columns(columns),
+        mean=whitening.mean,
+        whitener=whitener,
+        scales=scales,
+        kurtoses=kurtoses[order],
+        noise=answer.noise if noisy else None,
+    )
+    return model, order
 
 
 def _fourth_shares(cumulants: Cumulants, U: Array, samples: Samples | None) -> Array:

@@ -1,103 +1,47 @@
 """The one pipeline behind the estimator, the command line, the experiments and the app.
 
-It is Algorithm 1, then refinement. It is cut in two after Step I, so that a caller can keep that
-while μ or the deflation changes.
+1. Step I of the paper's Algorithm 1 estimates the subspace W.
+2. Step II finds the atoms in W.
+3. Each method that applies refines them, and the judge keeps the one that repeats best.
+4. The same refits give each component its cone of uncertainty.
+
+A caller can keep Step I, and run the rest again while μ or the deflation changes.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
 from time import perf_counter
 
 import numpy as np
 
-from overica_core.algorithm_1 import Data, StepOne, find_directions, run_step_one
+from overica_core.algorithm_1 import Data, StepOne, run_step_one
 from overica_core.common import Array, Progress, silent, unit_columns
 from overica_core.common.threads import single_threaded
-from overica_core.inference import notes
-from overica_core.inference.uncertainty import UNKNOWN, cones
-from overica_core.model import Model, arrange, describe
-from overica_core.refinement.answer import SDP
-from overica_core.refinement.choose import Case, choose
-from overica_core.refinement.sdp import sdp_answer
+from overica_core.inference.candidate import FAR_BEHIND, Candidate
+from overica_core.inference.uncertainty import uncertainty_of
+from overica_core.inference.verdict import Verdict
+from overica_core.model import arrange, describe
+from overica_core.refinement.candidates import candidates
+from overica_core.refinement.inputs import FitInputs
+from overica_core.refinement.methods import Method
+from overica_core.result import Result
 from overica_core.settings import Settings, check_atoms
-from overica_core.step_two.deflation import Deflation
 
-SURE_ENOUGH = 3.0  # degrees: of local covariances and single rows, a fit this sure needs no rival
-MANY_SENSORS = 12
+__all__ = ["Data", "Result", "StepOne", "fit", "judge", "run_step_one", "run_step_two"]
 
-
-@dataclass(frozen=True)
-class Result:
-    settings: Settings
-    step_one: StepOne
-    deflation: Deflation
-    sdp_model: Model  # before refinement
-    model: Model
-    sdp_seconds: float
-    refine_seconds: float
-    stage: str = SDP  # the one that gave `model`
-    uncertainty: Array | None = None  # (k,): each 90 % cone, in degrees; None without samples
-    misfit: float | None = None  # about 1 if independent sources explain the data
-    n_unsupported: int = 0  # so many of the last components only make up the number asked for
-    collapsed: bool = False
-    counts: tuple[int, int] | None = None  # the least and the most k, where the data chose it
-
-    @property
-    def mixing(self) -> Array:
-        return self.model.mixing
-
-    @property
-    def k(self) -> int:
-        return int(self.mixing.shape[1])
-
-    @property
-    def rank(self) -> int:
-        return self.step_one.cumulants.whitening.rank
-
-    @property
-    def subspace(self) -> str:
-        """The Step I that was used, which "auto" leaves open."""
-        if self.settings.subspace != "auto":
-            return self.settings.subspace
-        if self.step_one.cells:
-            return "local"
-        return "cumulant" if self.step_one.cumulants.measured else "gencov"
-
-    @property
-    def seconds(self) -> float:
-        return self.step_one.seconds + self.sdp_seconds + self.refine_seconds
-
-    @property
-    def notes(self) -> list[str]:
-        """Warnings: what the user must know before using the result."""
-        said = notes.warnings_for(self.step_one, self.settings.share)
-        if self.step_one.looks_gaussian:  # that says it all
-            return said
-        if self.n_unsupported:
-            said.append(notes.unsupported(self.k, self.n_unsupported))
-        if self.counts and self.k > 2 * self.counts[0]:
-            said.append(notes.endless(self.k, self.rank))
-        return [*said, notes.COLLAPSED] if self.collapsed else said
-
-    @property
-    def remarks(self) -> list[str]:
-        """What the misfit and the uncertainties mean. No real recording fits exactly."""
-        if self.misfit is None or self.uncertainty is None:
-            return []
-        supported = self.uncertainty[: self.k - self.n_unsupported]
-        said = [notes.misfit_remark(self.misfit), *notes.vague_remarks(supported)]
-        if self.counts:
-            said += notes.count_remarks(self.counts, self.rank, supported)
-        return [*said, notes.NEIGHBOURS] if self.step_one.cells and self.k > self.rank else said
+# Called with a stage's name and one of its iterates: unit directions (p, j).
+Watch = Callable[[str, Array], None]
 
 
 def fit(
     data: Data,
     settings: Settings,
     progress: Progress = silent,
-    watch: Callable[[str, Array], None] | None = None,
+    *,
+    verify: bool = True,
+    watch: Watch | None = None,
 ) -> Result:
-    return run_step_two(run_step_one(data, settings, progress), settings, progress, watch=watch)
+    step_one = run_step_one(data, settings, progress)
+    return run_step_two(step_one, settings, progress, watch=watch, verify=verify)
 
 
 @single_threaded()
@@ -105,80 +49,77 @@ def run_step_two(
     step_one: StepOne,
     settings: Settings,
     progress: Progress = silent,
-    watch: Callable[[str, Array], None] | None = None,
+    watch: Watch | None = None,
+    verify: bool = False,
+    start_from: Array | None = None,
 ) -> Result:
-    """Find the atoms, then refine them. `watch` sees each later stage's name and iterates."""
-    if step_one.rival is None:
-        return _from_step_one(step_one, settings, progress, watch)
-    # With many sensors and no more sources, single rows are far quicker, and often enough.
-    rank, results = step_one.cumulants.whitening.rank, []
-    rows_first = rank >= max(step_one.rival.k, MANY_SENSORS)
-    for each in (step_one.rival, step_one) if rows_first else (step_one, step_one.rival):
-        results.append(_from_step_one(each, settings, progress, watch if each.cells else None))
-        if _doubt(results[-1]) < SURE_ENOUGH:
-            break
-    best = min(results, key=lambda each: _doubt(each) / _footing(each))
-    spent = sum(each.sdp_seconds + each.refine_seconds for each in results)
-    return replace(best, refine_seconds=spent - best.sdp_seconds)
+    """Find the atoms, then refine them.
 
-
-def _doubt(result: Result) -> float:
-    """The median cone, widened as far as the model misses the data."""
-    if result.uncertainty is None or result.misfit is None:
-        return UNKNOWN
-    return float(np.median(result.uncertainty) * np.sqrt(max(result.misfit, 1)))
-
-
-def _footing(result: Result) -> float:
-    """The share of W that is signal, as an amplitude.
-
-    With more sources than sensors, a start from noise ends in a wrong optimum, which no cone shows.
+    `watch` sees the name and the iterates of each stage of the winner. `start_from` are directions
+    (p, j) that were seen by other means, from which a fit to local covariances starts.
     """
-    seen = result.step_one
-    signal = 1 - seen.subspace.blur(seen.k) / seen.k if result.k > result.rank else 1
-    return float(np.sqrt(max(signal, 0.01)))
-
-
-def _from_step_one(
-    step_one: StepOne,
-    settings: Settings,
-    progress: Progress,
-    watch: Callable[[str, Array], None] | None,
-) -> Result:
     started = perf_counter()
-    whitening, rng = step_one.cumulants.whitening, np.random.default_rng([settings.seed, 2])
+    whitening = step_one.cumulants.whitening
     if not settings.refine:
         check_atoms(step_one.wanted or 1, whitening.rank)
-    deflation, directions = find_directions(step_one, settings, rng, progress)
-    sdp_model = describe(step_one.cumulants, directions, step_one.samples)
-    solved = perf_counter()
+    iterates: list[tuple[str, Array]] = []
 
-    def show(stage: str, iterate: Array) -> None:
+    def show(stage: str, directions: Array) -> None:
         if watch:
-            watch(stage, unit_columns(whitening.in_data(iterate)))
+            iterates.append((stage, directions.copy()))
 
-    if settings.refine:
-        answer = choose(Case(step_one, deflation.directions, settings, rng, progress, show))
-    else:
-        answer = sdp_answer(step_one, deflation.directions, settings)
-    model, order = arrange(step_one.cumulants, answer, step_one.samples)
-    uncertainty = None
-    if answer.errors is not None:
-        uncertainty = cones(whitening, answer.directions, answer.errors)[order]
-        if step_one.looks_gaussian:
-            uncertainty[:] = UNKNOWN
+    rng = np.random.default_rng([settings.seed, 2])
+    inputs = FitInputs(step_one, settings, rng, progress, show=show, start_from=start_from)
+    tried = judge(candidates(inputs, verify), verify and step_one.can_be_halved)
+    best = tried[0]
+    for stage, directions in iterates:
+        if watch and stage in best.method.stages:
+            watch(stage, unit_columns(whitening.in_data(directions)))
+    return _result(tried, perf_counter() - started)
+
+
+def judge(methods: Iterable[tuple[Method, FitInputs]], verify: bool) -> list[Candidate]:
+    """The fits that were tried, the one with the least expected error first.
+
+    With `verify`, that error is measured by refits from new starts on the two halves of the data.
+    Without it, each fit's own estimate of its sampling noise has to stand in.
+    """
+    tried: list[Candidate] = []
+    for method, inputs in methods:
+        answer = method.fit(inputs)
+        if answer is None:
+            continue
+        candidate = Candidate(method, inputs, answer)
+        hopeless = bool(tried) and candidate.error > FAR_BEHIND * tried[0].error
+        if verify and not hopeless:
+            candidate = candidate.refitted()
+        tried = sorted([*tried, candidate], key=lambda each: each.error)
+        if tried[0].is_convincing:
+            break
+    return tried
+
+
+def _result(tried: list[Candidate], seconds: float) -> Result:
+    best = tried[0]
+    inputs, answer = best.inputs, best.answer
+    step_one, samples = inputs.step_one, inputs.step_one.samples
+    model, order = arrange(step_one.cumulants, answer, samples)
+    verdict = Verdict.of(tried, order)
+    runners_up = [each.answer for each in tried[1:] if each.is_runner_up_to(best)]
+    uncertainty = uncertainty_of(answer, step_one, best.halves, runners_up, verdict.outside_share)
     return Result(
-        settings,
-        step_one,
-        deflation,
-        sdp_model,
-        model,
-        solved - started,
-        perf_counter() - solved,
-        answer.stage,
-        uncertainty,
-        answer.misfit,
-        answer.n_unsupported,
-        answer.collapsed and settings.model_noise,
-        answer.counts,
+        settings=inputs.settings,
+        step_one=step_one,
+        deflation=inputs.deflation,
+        sdp_model=describe(step_one.cumulants, inputs.start, samples),
+        model=model,
+        sdp_seconds=inputs.sdp_seconds,
+        refine_seconds=seconds - inputs.sdp_seconds,
+        stage=answer.stage,
+        uncertainty=None if uncertainty is None else uncertainty[order],
+        misfit=answer.misfit if answer.left_out <= 1 else max(answer.misfit or 0, answer.left_out),
+        n_unsupported=answer.n_unsupported,
+        collapsed=answer.collapsed and inputs.settings.model_noise,
+        counts=answer.counts,
+        verdict=verdict,
     )

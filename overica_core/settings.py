@@ -13,6 +13,7 @@ from overica_core.limits import MAX_COMPONENTS, MAX_GENCOVS, check_limit
 from overica_core.step_two.strategies import STRATEGIES, Strategy, name_of, resolve
 
 SUBSPACES = ("auto", "gencov", "cumulant", "published", "local")
+GENCOV_SUBSPACES = ("gencov", "published")
 DEFLATIONS = tuple(STRATEGIES)
 SOLVERS = ("fista", "exact", "projected-gradient")
 LEAST_MU = 1e-9  # below it, G/μ swamps the iterate in rounding
@@ -57,7 +58,6 @@ class Settings:
     model_noise: bool = True
     drop_glitches: bool = True
     seed: int = 0
-    loud_share: float = 1.0  # of the cells, from the loudest, that local covariances use
 
     @property
     def share(self) -> float | None:
@@ -141,7 +141,7 @@ def check_components(k: int, p: int, local: bool = False) -> None:
         check_atoms(k, p)
     if k > most:
         raise InputError(
-            f"k={k} is more than {most}, the most that p={p} independent channels can tell apart. "
+            f"k={k} is more than {most}, the most that OverICA fits in p={p} independent channels. "
             f"Lower k to {most} or less, or add channels."
         )
 
@@ -153,6 +153,7 @@ def check_atoms(k: int, p: int) -> None:
         further = k <= most_components(p)
         beyond = " Only refinement goes further, and it needs samples." if further else ""
         raise InputError(
-            f"k={k} is more than m = p(p+1)/2 = {m}, the most that p={p} independent channels "
-            f"(n_features={p}) can identify. Lower k to {m} or less, or add channels.{beyond}"
+            f"k={k} is more than m = p(p+1)/2 = {m}, the most that the SDP can find in "
+            f"p={p} independent channels (n_features={p}). "
+            f"Lower k to {m} or less, or add channels.{beyond}"
         )

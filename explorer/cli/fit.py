@@ -31,6 +31,7 @@ def register(commands: Any) -> None:
     add("--resamples", type=int, default=0, help="refits for a stability score (try 8)")
     add("--subspace", choices=SUBSPACES, default=Settings.subspace)
     add("--no-refine", action="store_true", help="stop after the semidefinite stage")
+    add("--no-verify", action="store_true", help="skip the refits that check the fit")
     add("--keep-glitches", action="store_true", help="fit rows far outside the rest too")
     shared.add_solver_options(method)
 

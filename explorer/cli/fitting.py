@@ -37,12 +37,12 @@ def fit_and_write(args: Namespace) -> None:
     runs, outputs = _prepare(args, [args.output, args.mixing], settings.k)
     rows, scores = rows_to_fit(runs), None
     with shared.progress_bar() as progress:
-        result = pipeline.fit(rows, settings, progress)
+        result = pipeline.fit(rows, settings, progress, verify=not args.no_verify)
         try:
             scores = stability(result, args.resamples, progress) if args.resamples else None
         except (InputError, MemoryError) as error:  # the fit itself is still worth writing
             shared.report([f"Warning: stability was not measured. {error}"])
-    saved = saved_fit(result, runs, scores, n_resamples=args.resamples)
+    saved = saved_fit(result, runs, scores, n_resamples=args.resamples, verify=not args.no_verify)
     jobs = [
         (args.output, lambda: [model_bytes(saved)]),
         (args.mixing, lambda: [mixing_csv(result.mixing, saved.channels)]),

@@ -50,7 +50,7 @@ def run(args: Namespace) -> None:
         shared.check_flags_apply(args, files, variable=(".npz", ".mat"), axis=ARRAY_SUFFIXES)
         inputs = [file.content for file in files if isinstance(file.content, Path)]
         check_outputs([args.output, picture], inputs)
-        result = pipeline.fit(rows, settings, progress)
+        result = pipeline.fit(rows, settings, progress, verify=False)  # no cones are shown
     write_atomically(args.output, model_bytes(SavedModel.of(result, patch=args.patch)))
     write_atomically(picture, png_bytes(contact_sheet(result.mixing), zoom=8))
     shared.report(first_few(notes))

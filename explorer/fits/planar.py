@@ -79,7 +79,7 @@ def compare(mixture: PlanarProblem, progress: Progress = silent) -> dict[str, Fo
         return Found(np.empty((2, 0)), np.empty(0), np.empty(0, bool), silence=why)
 
     try:
-        result = pipeline.fit(X, Settings(k, seed=mixture.seed), progress)
+        result = pipeline.fit(X, Settings(k, seed=mixture.seed), progress, verify=False)
     except InputError:
         if np.linalg.matrix_rank(mixture.mixing, rtol=1e-4) == 2:
             raise

@@ -7,10 +7,13 @@ import plotly.graph_objects as go
 
 from explorer.plots import theme
 from overica_core.common import Array
+from overica_core.inference.notes import VAGUE
+from overica_core.inference.uncertainty import angles_to
 from overica_core.planted.source_scores import SourceScores
 from overica_core.stability import STABLE
 
 SHOWN_ROWS = 100
+MOST_PANELS, PANELS_A_ROW = 12, 4
 
 
 def source_comparison(scores: SourceScores, index: int, recovered: Array) -> go.Figure:
@@ -104,3 +107,44 @@ def components(mixing: Array, channels: Sequence[str], stability: Array | None) 
             col=1,
         )
     return theme.finish(figure, 440, legend=stability is not None)
+
+
+def halves_agreement(mixing: Array, halves: Array, channels: Sequence[str]) -> go.Figure:
+    """Each component's weights (p, k), under those that the two halves give it (2, p, k)."""
+    degrees = angles_to(mixing, halves).max(axis=0)
+    shown = np.arange(len(degrees))
+    if len(shown) > MOST_PANELS:
+        shown = np.argsort(degrees)[np.linspace(0, len(shown) - 1, MOST_PANELS).round().astype(int)]
+    titles = [
+        f'<span style="color:{theme.RECOVERED if degrees[i] < VAGUE else theme.MISSED}">'
+        f"Component {i + 1}: {max(degrees[i], 0.1):.2g}°</span>"
+        for i in shown
+    ]
+    rows = -(-len(shown) // PANELS_A_ROW)
+    columns = -(-len(shown) // rows)
+    figure = theme.panels(titles, rows=rows, shared_yaxes=True, vertical_spacing=0.3 / rows)
+    lines = {
+        "all the data": (mixing, {"color": theme.translucent(theme.NEUTRAL, 0.45), "width": 9}),
+        "one half": (halves[0], {"color": theme.SERIES[0], "width": 2}),
+        "the other half": (halves[1], {"color": theme.SERIES[1], "width": 2, "dash": "dash"}),
+    }
+    for place, component in enumerate(shown):
+        row, column = (index + 1 for index in divmod(place, columns))
+        for name, (weights, line) in lines.items():
+            figure.add_scatter(
+                x0=1,
+                y=weights[:, component].astype(np.float32),
+                text=theme.plain(channels),
+                name=name,
+                mode="lines",
+                line=line,
+                legendgroup=name,
+                showlegend=place == 0,
+                hovertemplate="%{text}: %{y:.2f}",
+                row=row,
+                col=column,
+            )
+        is_lowest = place + columns >= len(shown)
+        theme.label(figure, "channel" * is_lowest, "weight" * (column == 1), row, column)
+    figure.update_xaxes(**theme.whole_ticks(len(channels)))
+    return theme.finish(figure, 90 + 140 * rows)

@@ -23,7 +23,7 @@ def rebuild_images(batch: str) -> None:
     rows = patch_rows(lambda: grey_images(files_at(batch)), 7)
     with progress_bar() as progress, single_threaded():
         write_atomically(MOMENTS, moments_bytes(measure(rows, False, progress)))
-        result = pipeline.fit(cifar_moments(), patch_settings(150), progress)
+        result = pipeline.fit(cifar_moments(), patch_settings(150), progress, verify=False)
     write_atomically(COMPONENTS, model_bytes(SavedModel.of(result, patch=7)))
     with replacing(FASTICA) as file:
         np.save(file, fastica(survey(rows, FASTICA_PATCHES)[1], 49).astype(np.float32))

@@ -22,7 +22,10 @@ Method = Callable[[Any, int, int], Array]
 
 
 def _overica(**settings: Any) -> Method:
-    return lambda data, k, seed: pipeline.fit(data, Settings(k, seed=seed, **settings)).mixing
+    def fit(data: Any, k: int, seed: int) -> Array:
+        return pipeline.fit(data, Settings(k, seed=seed, **settings), verify=False).mixing
+
+    return fit
 
 
 def _cumulants(data: Array | Cumulants) -> Cumulants:

@@ -18,6 +18,8 @@ TRUTHS |= dict.fromkeys(("FALSE", "FALSCH", "FAUX", "FALSO", "ONWAAR"), "False")
 # about ten characters. These are the relative errors that this leaves.
 SCIENTIFIC, FULL, FULL_CELL = 5e-3, 1e-5, 10
 
+RETIRED_COLUMN = "loud_share"  # one release wrote it into sweeps, always as 1.0
+
 Cells = list[str]
 
 
@@ -61,13 +63,21 @@ def _rows(content: bytes, path: Path, columns: list[str]) -> list[Cells]:
         for delimiter in ",;\t":
             lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
             reader = ([" ".join(cell.split()) for cell in row] for row in lines)
-            if next(reader, [])[: len(columns)] == columns:
-                rows = [row for row in reader if any(row)]
+            header, *rows = _without_retired_columns(list(reader)) or [[]]
+            if header[: len(columns)] == columns:
+                rows = [row for row in rows if any(row)]
                 if not any(any(row[len(columns) :]) for row in rows):  # notes would be lost
                     return rows
     except (InputError, csv.Error) as error:
         raise refusal from error
     raise refusal
+
+
+def _without_retired_columns(table: list[Cells]) -> list[Cells]:
+    if not table or RETIRED_COLUMN not in table[0]:
+        return table
+    index = table[0].index(RETIRED_COLUMN)
+    return [row[:index] + row[index + 1 :] for row in table]
 
 
 def _restored(cell: str, known: set[str], decimal: str) -> str:

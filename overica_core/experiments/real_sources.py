@@ -22,11 +22,12 @@ SENSORS, SOURCES = 4, (4, 6)  # the band has six instruments
 
 def _overica(data: Array, k: int, seed: int) -> Array:
     rows = data if data.ndim == 2 else Pixels(np.moveaxis(data, 2, 0))
-    return pipeline.fit(rows, Settings(k, seed=seed)).mixing
+    return pipeline.fit(rows, Settings(k, seed=seed), verify=False).mixing
 
 
 def _single_rows(data: Array, k: int, seed: int) -> Array:
-    return pipeline.fit(ordered.as_rows(data), Settings(k, subspace="cumulant", seed=seed)).mixing
+    settings = Settings(k, subspace="cumulant", seed=seed)
+    return pipeline.fit(ordered.as_rows(data), settings, verify=False).mixing
 
 
 def _fastica(data: Array, k: int, seed: int, contrast: str) -> Array:

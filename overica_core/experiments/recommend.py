@@ -149,7 +149,7 @@ def recommend(X: Array, start: Settings, progress: Progress = silent) -> Setting
     3
     """
     if start.k is None:
-        start = replace(start, n_components=pipeline.fit(X, start, progress).k)
+        start = replace(start, n_components=pipeline.fit(X, start, progress, verify=False).k)
     tuner = Tuner(X, start)
     list(tuner.run(progress))
     return tuner.best().settings

@@ -42,7 +42,7 @@ def estimate_sources(
     """(n, k) sources in the data's units. X may be complex, as Fourier coefficients are."""
     check_choice("The source estimate", method, METHODS)
     mixing = model.whitener @ (model.mixing * model.scales)  # of unit-variance sources
-    unmixing = np.linalg.pinv(mixing)
+    unmixing = _white_unmixing(model)
     method = resolve_method(model, method) if mixing.shape[1] > len(mixing) else "linear"
     if method == "local":
         return _over_time(model, mixing, X, joins, progress)
@@ -62,8 +62,15 @@ def estimate_sources(
 
 def linear_unmixing(model: Model) -> Array:
     """(k, p): the linear estimate of the sources is (X − mean) times its transpose."""
-    unmixing = np.linalg.pinv(model.whitener @ (model.mixing * model.scales))
-    return np.asarray(model.scales[:, None] * unmixing @ model.whitener)
+    return np.asarray(model.scales[:, None] * _white_unmixing(model) @ model.whitener)
+
+
+def _white_unmixing(model: Model) -> Array:
+    """From whitened rows to unit-variance sources, with the least mean squared error."""
+    mixing = model.whitener @ (model.mixing * model.scales)
+    if model.noise is None:
+        return np.linalg.pinv(mixing)
+    return np.asarray(mixing.T @ np.linalg.pinv(mixing @ mixing.T + model.noise))
 
 
 def remove_components(

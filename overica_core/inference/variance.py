@@ -8,6 +8,7 @@ from overica_core.algorithm_1 import StepOne
 from overica_core.common import Array
 from overica_core.model import Model
 from overica_core.samples.rows import blocks, cached_rows, chunks
+from overica_core.samples.whitening import comparable
 
 SAMPLED_ROWS = 4096
 
@@ -24,6 +25,16 @@ def variance_shares(model: Model, spreads: Array, units: Sequence[str] = ()) -> 
         total = np.hypot.reduce(spreads[alike])  # whose square could leave float64's range
         shares += alike.mean() * np.sum((model.mixing[alike] * (model.scales / total)) ** 2, axis=0)
     return shares
+
+
+def outside_share(step_one: StepOne) -> float:
+    """The share of the variance that lies outside the fitted directions."""
+    whitening = step_one.cumulants.whitening
+    if not whitening.truncated:
+        return 0.0
+    spreads = channel_spreads(step_one)
+    kept = np.divide(whitening.spread, spreads, out=np.ones_like(spreads), where=spreads > 0)
+    return float(max(1 - np.average(kept**2, weights=comparable(spreads) ** 2), 0))
 
 
 def channel_spreads(step_one: StepOne) -> Array:

@@ -22,7 +22,8 @@ from overica_core.step_two.strategies import to_saved
 if TYPE_CHECKING:
     from overica_core.pipeline import Result
 
-FORMAT_VERSION = 3  # 2 lacks the variance shares, and 1 the stage, uncertainty and misfit too
+# 3 lacks the sensor noise, 2 the variance shares too, and 1 also the stage, uncertainty and misfit.
+FORMAT_VERSION = 4
 SCORES = ("stability", "uncertainty", "variance_shares")  # one for each component
 OPTIONAL = (*SCORES, "misfit", "stage")
 
@@ -96,7 +97,8 @@ class SavedModel:
 
 
 def model_bytes(saved: SavedModel) -> bytes:
-    arrays: dict[str, Any] = asdict(saved.model) | {
+    parts = {name: part for name, part in asdict(saved.model).items() if part is not None}
+    arrays: dict[str, Any] = parts | {
         "format_version": FORMAT_VERSION,
         "settings": json.dumps(saved.settings, default=lambda scalar: scalar.item()),
         "channels": np.array(saved.channels, dtype=str),
@@ -130,12 +132,16 @@ def load_model(file: File) -> SavedModel:
 
 
 def _from_arrays(arrays: dict[str, Array]) -> SavedModel:
-    parts = {part.name: arrays[part.name].astype(float) for part in fields(Model)}
+    parts = {
+        part.name: arrays[part.name].astype(float) for part in fields(Model) if part.name in arrays
+    }
     model = Model(**parts)
     p, k = model.mixing.shape
     shapes = model.mean.shape, model.whitener.shape[1:], model.scales.shape, model.kurtoses.shape
     if shapes != ((p,), (p,), (k,), (k,)) or not all(np.isfinite(a).all() for a in parts.values()):
         raise ValueError("its arrays do not fit together")
+    if model.noise is not None and model.noise.shape != (len(model.whitener),) * 2:
+        raise ValueError("its noise does not fit its whitener")
     settings = dict(json.loads(str(arrays["settings"])))
     scores = {name: arrays[name].astype(float) for name in SCORES if name in arrays}
     if any(score.shape != (k,) for score in scores.values()):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import null_space
 from scipy.optimize import nnls
 
 from overica_core.common import Array
@@ -12,6 +13,7 @@ from overica_core.samples.whitening import Whitening
 SDP = "the SDP"
 CUMULANTS = "the cumulant fit"
 LIKELIHOOD = "maximum likelihood"
+INNOVATIONS = "maximum likelihood on the innovations"
 CHARACTERISTIC = "the characteristic-function fit"
 LOCAL = "the fit to local covariances"
 
@@ -34,10 +36,22 @@ class Answer:
     noise: Array | None = None  # (rank, rank): the covariance of sensor noise, if it was modelled
     n_unsupported: int = 0  # so many of the last columns only make up the number asked for
     counts: tuple[int, int] | None = None  # the least and the most sources that the data allows
+    one_density: bool = False  # whether all sources were given the same
+    n_fitted: int | None = None  # the sources that were fitted, if that is not k
+    arbitrary: Array | None = None  # a mask of the sources that seem Gaussian, if several do
+    left_out: float = 0.0  # the significance of the clearest source that is not kept
 
     @property
     def k(self) -> int:
         return int(self.directions.shape[1])
+
+    @property
+    def is_noisy(self) -> bool:
+        return self.noise is not None and bool(self.noise.any())
+
+    @property
+    def is_arbitrary(self) -> Array:
+        return np.zeros(self.k, bool) if self.arbitrary is None else self.arbitrary
 
     @property
     def covariance(self) -> Array:
@@ -55,20 +69,45 @@ class Answer:
 
     @property
     def collapsed(self) -> bool:
-        return self.stage not in (LIKELIHOOD, LOCAL) and self.cover < COLLAPSED
+        return self.stage not in (LIKELIHOOD, INNOVATIONS, LOCAL) and self.cover < COLLAPSED
 
-    def strongest(self, k: int, whitening: Whitening) -> "Answer":
-        """Only k of at most `rank` sources, with an unmixing matrix that is blind to the others."""
-        if k == self.k:
+    def strongest(self, k: int, whitening: Whitening) -> Array:
+        """The indices of the k sources with the most variance."""
+        shares = whitening.variance_shares(self.directions * np.sqrt(self.variances))
+        return np.sort(np.argsort(-shares)[:k])
+
+    def keeping(self, kept: Array) -> "Answer":
+        """Only these of at most `rank` sources, with an unmixing that is blind to the others."""
+        if len(kept) == self.k:
             return self
-        columns = self.directions * np.sqrt(self.variances)
-        kept = np.argsort(-np.linalg.norm(whitening.standardized(columns), axis=0))[:k]
+        unmixing = self.unmixing
+        if unmixing is None:
+            unmixing = np.linalg.pinv(self.directions * np.sqrt(self.variances))
         return replace(
             self,
             directions=self.directions[:, kept],
             variances=self.variances[kept],
             errors=None if self.errors is None else self.errors[:, :, kept],
-            unmixing=np.linalg.pinv(columns)[kept],
+            unmixing=unmixing[kept],
+            arbitrary=self.is_arbitrary[kept],
+            n_fitted=self.k,
+        )
+
+    def with_the_rest(self, whitening: Whitening) -> "Answer":
+        """With the principal axes of what its sources leave, as components that nothing fixes."""
+        unmixing = self.directions.T if self.unmixing is None else self.unmixing
+        rest = null_space(unmixing)
+        rest = rest @ whitening.along(rest.T).principal_axes().T
+        extra, errors = rest.shape[1], np.asarray(self.errors)
+        return replace(
+            self,
+            directions=np.c_[self.directions, rest],
+            variances=np.r_[self.variances, np.ones(extra)],
+            errors=np.pad(errors, [(0, 0), (0, 0), (0, extra)], constant_values=np.nan),
+            unmixing=None,
+            arbitrary=np.r_[self.is_arbitrary, np.ones(extra, bool)],
+            n_fitted=self.k,
+            counts=(self.k, whitening.rank),
         )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from math import ceil
 from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
@@ -53,7 +54,7 @@ class Fit(Protocol):
     def forms(self) -> Sequence[Callable[[Self], Sequence[Self]]]:
         """Ways to recast the model, as with sensor noise. Each gives starts, or none."""
 
-    def worth(self, simpler: Self) -> float:
+    def significance_over(self, simpler: Self) -> float:
         """The `significance` of its gain on a fit with no more parameters."""
 
     def answer(self, show: Show) -> Answer: ...
@@ -65,8 +66,8 @@ F = TypeVar("F", bound=Fit)
 @dataclass(frozen=True)
 class Found(Generic[F]):
     fit: F
-    last: float = np.inf  # the worth of its weakest source, if that was in question
-    spare: float = 0.0  # and of the best that was left out
+    weakest_kept: float = np.inf  # the significance of its weakest source, if that was in question
+    best_rejected: float = 0.0  # and of the best source that was left out
 
 
 @dataclass(frozen=True)
@@ -80,70 +81,88 @@ class Search:
     def answer(self, starts: Sequence[F]) -> Answer:
         found = self.run(starts)
         answer = found.fit.answer(self.show)
-        if found.spare > 1 and answer.misfit is not None:  # a source was seen, but not asked for
-            answer = replace(answer, misfit=max(answer.misfit, found.spare))
+        if found.best_rejected > 1 and answer.misfit is not None:  # seen, but not asked for
+            answer = replace(answer, misfit=max(answer.misfit, found.best_rejected))
         if self.least == self.most:
             return answer
-        fewer, more = found.last < CLOSE_CALL, found.spare > 1 / CLOSE_CALL
-        return replace(answer, counts=(answer.k - fewer, min(answer.k + more, self.most)))
+        least = answer.k - (found.weakest_kept < CLOSE_CALL)
+        most = answer.k + (found.best_rejected > 1 / CLOSE_CALL)
+        return replace(answer, counts=(least, min(most, self.most)))
 
     def run(self, starts: Sequence[F]) -> Found[F]:
         """The best fit of the model as it starts, then of each other form that the data prefers."""
-        self.tick(0.0)
-        found = self._settle(race(starts, Effort.FULL, self.show))
+        found = self.as_it_is(starts)
         for recast in found.fit.forms():
-            if not (rivals := recast(found.fit)):
+            rivals = recast(found.fit)
+            if not rivals:
                 continue
             other = race(rivals, Effort.ROUGH)
             if _lead(found.fit, other) < OUT_OF_REACH:
                 rival = replace(self, show=unseen)._settle(other.descend(Effort.FULL))
-                found = found if _lead(found.fit, rival.fit) > 1 else rival
+                if _lead(found.fit, rival.fit) <= 1:
+                    found = rival
         self.show(found.fit.directions)
         return found
 
+    def as_it_is(self, starts: Sequence[F]) -> Found[F]:
+        """The best fit of the model in the form in which it starts."""
+        self.tick(0.0)
+        return self._settle(race(starts, Effort.FULL, self.show))
+
     def _settle(self, fit: F) -> Found[F]:
-        found = self._grow(self._resized(fit, int(np.clip(_count(fit), self.least, self.most))))
-        return self._prune(self._swap(found))
+        allowed = int(np.clip(_count(fit), self.least, self.most))
+        grown = self._grow(self._resized(fit, allowed))
+        return self._prune(self._swap(grown))
 
     def _grow(self, fit: F) -> Found[F]:
+        """Add one source at a time, while each gains more than chance would."""
         while _count(fit) < self.most:
-            worth = 0.0
-            for larger in self._larger(fit, 1, min(fit.patience, 2) or 1):
-                if (worth := (larger := larger.descend(Effort.FULL)).worth(fit)) > 1:
+            gain = 0.0
+            for larger in self._larger(fit, 1, tries=min(fit.patience, 2) or 1):
+                larger = larger.descend(Effort.FULL)
+                gain = larger.significance_over(fit)
+                if gain > 1:
                     break
-            if worth <= 1:
-                return Found(fit, spare=worth)
+            if gain <= 1:
+                return Found(fit, best_rejected=gain)
             fit = larger
             self.show(fit.directions)
         return Found(fit)
 
     def _swap(self, found: Found[F]) -> Found[F]:
         """Add sources and drop as many, until that has failed as often as the fit deserves."""
-        fit, spare, k = found.fit, found.spare, _count(found.fit)
+        fit, best_rejected, k = found.fit, found.best_rejected, _count(found.fit)
         for swap in range(MAX_SWAPS):
             before = fit
-            for larger in self._larger(fit, -(-k // SOURCES_PER_MOVE), fit.patience):
+            for larger in self._larger(fit, ceil(k / SOURCES_PER_MOVE), tries=fit.patience):
                 self.tick((swap + 1) / (swap + 2))
-                if larger.worth(fit) > 1 / OUT_OF_REACH:  # no swap gains more than its additions
-                    trial = self._resized(larger, k)
-                    fit = trial if trial.worth(fit) > 0 else fit
-                if fit.worth(before) > 1:
+                # No swap gains more than its additions do.
+                if larger.significance_over(fit) > 1 / OUT_OF_REACH:
+                    swapped = self._resized(larger, k)
+                    if swapped.significance_over(fit) > 0:
+                        fit = swapped
+                if fit.significance_over(before) > 1:
                     break
-                spare = larger.worth(fit) if k == self.most else spare
-            else:
+                if k == self.most:
+                    best_rejected = larger.significance_over(fit)
+            else:  # every try failed
                 break
             self.show(fit.directions)
-        return Found(fit, spare=spare) if fit is found.fit or k == self.most else self._grow(fit)
+        if fit is found.fit or k == self.most:
+            return Found(fit, best_rejected=best_rejected)
+        return self._grow(fit)
 
     def _prune(self, found: Found[F]) -> Found[F]:
-        fit, spare = found.fit, found.spare
+        """Drop the weakest source, while it gains no more than chance would."""
+        fit, best_rejected = found.fit, found.best_rejected
         while _count(fit) > self.least:
             smaller = race(fit.shrunk(1), Effort.FULL)
-            if (worth := fit.worth(smaller)) > 1:
-                return Found(fit, worth, spare)
-            fit, spare = smaller, worth
+            gain = fit.significance_over(smaller)
+            if gain > 1:
+                return Found(fit, weakest_kept=gain, best_rejected=best_rejected)
+            fit, best_rejected = smaller, gain
             self.show(fit.directions)
-        return Found(fit, spare=spare)
+        return Found(fit, best_rejected=best_rejected)
 
     def _larger(self, fit: F, most: int, tries: int) -> Iterator[F]:
         """After two failures they settle in full, which shows better what can be dropped."""
@@ -152,7 +171,8 @@ class Search:
             yield race(fit.grown(most, self.rng), effort)
 
     def _resized(self, fit: F, k: int) -> F:
-        while lacking := k - _count(fit):
+        while _count(fit) != k:
+            lacking = k - _count(fit)
             rivals = fit.grown(lacking, self.rng) if lacking > 0 else fit.shrunk(-lacking)
             fit = race(rivals, Effort.FULL)
         return fit
@@ -171,8 +191,8 @@ def race(rivals: Sequence[F], effort: Effort, show: Show = unseen) -> F:
 def _lead(fit: F, other: F) -> float:
     """Above 1, `fit` is the better model: the one with more parameters must earn them."""
     if fit.parameters >= other.parameters:
-        return fit.worth(other)
-    return 1 / max(other.worth(fit), 1e-9)
+        return fit.significance_over(other)
+    return 1 / max(other.significance_over(fit), 1e-9)
 
 
 def _count(fit: Fit) -> int:

@@ -25,6 +25,7 @@ FAINTEST, LOUDEST = 2e-3, 1e6
 # Rows a frame, then the frames and the frequencies of a cell. The first suit sources that come and
 # go, from clicks to notes at 44.1 kHz. The last span a whole block, for sources that are steady.
 SIGNAL_TILINGS = (8, 8, 4), (32, 16, 2), (128, 4, 4), (512, 4, 4), (2048, 4, 4), (64, 2**16, 1)
+FINEST_TILING = 4  # the index of the one with the finest frequencies
 BRIEF_ROWS = 512
 # The side of a square of pixels. A cell is one frequency of 4×4 neighbouring squares.
 PICTURE_TILINGS, PICTURE_CELL = (2, 4, 8), 4
@@ -54,20 +55,45 @@ class Pixels:
         )
 
 
-def tilings(rows: Rows, n: int, whitening: Whitening) -> list[Array]:
-    """One pass. Each tiling's cells (count, rank, size) in their order, half after half."""
+@dataclass(frozen=True)
+class Tilings:
+    """Arrays of cells, each (count, rank, size): in the order of time, and half after half."""
+
+    whole: list[Array]  # each covers all frequencies, in cells of one shape
+    # The cells with the finest frequencies again, an array for each octave. A source in a narrow
+    # band, such as a bass, has few cells to itself, and only these are fine enough to show it.
+    octaves: list[Array]
+
+
+def tilings(rows: Rows, n: int, whitening: Whitening) -> Tilings:
+    """In one pass over the rows."""
     parts = (
         _of_pixels(rows, whitening) if isinstance(rows, Pixels) else _of_rows(rows, n, whitening)
     )
-    held: dict[tuple[int, int], list[Array]] = {}
+    whole: dict[tuple[int, int], list[Array]] = {}
+    octaves: dict[int, list[Array]] = {}
     seen = 0
     for index, cells in parts:
         kept = spread_keys(seen, len(cells)) <= HELD_COEFFICIENTS / n * 2.0**64
         kept[kept] = np.abs(cells[kept]).max(axis=(1, 2)) > FAINTEST
-        held.setdefault((index, cells.shape[2]), []).append(cells[kept])
+        whole.setdefault((index, cells.shape[2]), []).append(cells[kept])
         seen += len(cells)
-    found = (np.concatenate(cells) for cells in held.values())
-    return [cells for cells in found if len(cells) >= LEAST_CELLS]
+        if index == FINEST_TILING and not isinstance(rows, Pixels):
+            labels = _octaves(len(cells))
+            for octave in np.unique(labels[kept]):
+                octaves.setdefault(octave, []).append(cells[kept & (labels == octave)])
+    joined = (np.concatenate(cells) for cells in whole.values())
+    return Tilings(
+        whole=[cells for cells in joined if len(cells) >= LEAST_CELLS],
+        octaves=[np.concatenate(cells) for cells in octaves.values()],
+    )
+
+
+def _octaves(count: int) -> Array:
+    """The octave of each of so many cells of the finest tiling, from 0 for the lowest two."""
+    length, _, frequencies = SIGNAL_TILINGS[FINEST_TILING]
+    bands = np.arange(count) % (length // frequencies)
+    return np.asarray(np.log2(bands.clip(min=1)), int)
 
 
 def _of_rows(rows: Rows, n: int, whitening: Whitening) -> Iterator[tuple[int, Array]]:

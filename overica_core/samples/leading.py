@@ -17,15 +17,16 @@ from overica_core.samples.noise_floor import (
     count_kept,
     edges,
     find_floor,
-    looks_gaussian,
+    looks_like_noise,
     narrowed,
     without_noisy_rows,
 )
 from overica_core.samples.rows import Rows, is_wide, survey
 from overica_core.samples.whitened import Samples
-from overica_core.samples.whitening import Whitening
+from overica_core.samples.whitening import Whitening, whiten_sample
 
 MEDIAN_SQUARE = 0.455  # of a standard Gaussian
+SMOOTHEST = 4  # rows that the pilot's look counts as one, in case the noise is smoothed
 MOST_SUNKEN = 0.1  # of a floor's directions may lie below it, as a filter across channels puts them
 
 
@@ -37,11 +38,11 @@ def measure_leading(
     check: Callable[[int, int], None],
     order: int,
 ) -> Moments:
-    """As `measure`, for any number of channels. Up to `MAX_RANK` of them keep every direction."""
+    """As `measure`, for any number of channels, and without the directions of sensor noise."""
     progress("Reading the data", 0.0)
     n, pilot = survey(rows, k=wanted.k, wide_size=wide.SKETCH_ROWS)
     p = pilot.shape[1]
-    if p <= MAX_RANK and n >= 2 * p:
+    if p <= MAX_RANK and n >= 2 * p and _all_directions_stay(pilot, n, wanted):
         return measure_surveyed(rows, n, pilot, drop_glitches, progress, check, MAX_RANK, order)
     if is_wide(p):
         whitening, fence = _by_passes(rows, n, pilot, wanted, drop_glitches, progress)
@@ -53,6 +54,20 @@ def measure_leading(
             return whole
     check(whitening.rank, n)
     return sum_products(rows, n, whitening, fence, order, progress)[0]
+
+
+def _all_directions_stay(pilot: Array, n: int, wanted: Wanted) -> bool:
+    """A look at the pilot's rows, which spares most data sets a pass over all of them."""
+    p = pilot.shape[1]
+    if wanted.noise_too or (wanted.k or 1) >= p:
+        return True
+    whitening = whiten_sample(pilot)
+    if whitening.rank < 2:
+        return True
+    loadings = whitening.standardized(np.eye(whitening.rank))
+    if find_floor(loadings, len(pilot) / SMOOTHEST, whitening.rank, MAX_RANK):
+        return False
+    return count_kept(Spectrum.of(loadings), p, n, wanted) == whitening.rank
 
 
 def _from_covariance(samples: Samples, moments: Moments, wanted: Wanted) -> Whitening:
@@ -74,9 +89,11 @@ def _floor(samples: Samples, moments: Moments, loadings: Array, max_rank: int) -
     turned = replace(samples, whitening=whole.along(spectrum.axes))
     sunken = np.mean(spectrum.values[count:] < edges(p, n - count)[0])
     if whole.rank <= MAX_WIDE_RANK:
-        flat = not sunken and looks_gaussian(z[count:] for _, z in turned.read())
-        return spectrum if flat else None
-    if sunken > MOST_SUNKEN:
+        # Among few channels, rows that count for little are more likely slow sources than noise.
+        rows = n if p > MAX_RANK else np.inf
+        if sunken or not looks_like_noise(turned.held[:count], turned.held[count:], rows):
+            return None
+    elif sunken > MOST_SUNKEN:
         return None
     parts = ((z[:count], spectrum.values[count:] @ z[count:] ** 2) for _, z in turned.read())
     return without_noisy_rows(spectrum, parts)

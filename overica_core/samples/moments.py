@@ -6,7 +6,7 @@ float32 matrix product, which needs about half the work of the symmetric m×m pr
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 from math import comb
@@ -41,6 +41,10 @@ class Moments:
     @property
     def n_samples(self) -> int:
         return round(float(self.sums[:, -1].sum()))
+
+    def half(self, half: Array) -> "Moments":
+        """Only the groups in this mask."""
+        return replace(self, sums=self.sums[half], n_glitches=0)
 
     def matrix(self, weights: Array) -> Array:
         """E[y_a·y_b·y_c·y_d] by pairs (a, b) and (c, d), with each group weighted as given."""

@@ -19,13 +19,23 @@ LAGS = (1, 2, 4, 8, 16)
 MOST_LOPSIDED = 0.08
 
 
-def neighbours_tell(rows: Rows, n: int, whitening: Whitening) -> bool:
+def has_serial_dependence(rows: Rows, n: int, whitening: Whitening) -> bool:
     """Whether near rows point alike, and the data looks the same backward in time."""
     excerpts = _excerpts(rows, n, whitening)
     if len(excerpts) < 2 or not _alike(_unit_rows(excerpts)):
         return False
     tapered = [z * np.hanning(z.shape[1]) for z in excerpts]  # or the filter rings at their ends
     return not _lopsided(_unit_rows(without_hum(tapered)))
+
+
+def lag_one_correlation(rows: Rows, n: int, whitening: Whitening) -> float:
+    """The share of a whitened row that the next one keeps, averaged over the directions."""
+    excerpts = _excerpts(rows, n, whitening)
+    if not excerpts:
+        return 0.0
+    kept = sum(np.vdot(z[:, 1:], z[:, :-1]) for z in excerpts)
+    total = sum(np.vdot(z[:, :-1], z[:, :-1]) for z in excerpts)
+    return float(np.clip(kept / (total + 1e-100), -1, 1))
 
 
 def _excerpts(rows: Rows, n: int, whitening: Whitening) -> list[Array]:

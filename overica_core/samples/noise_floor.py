@@ -11,7 +11,7 @@ from math import isqrt
 import numpy as np
 
 from overica_core.common import Array
-from overica_core.limits import MAX_WIDE_RANK
+from overica_core.limits import MAX_RANK, MAX_WIDE_RANK
 from overica_core.samples.rows import ROWS_PER_COMPONENT
 from overica_core.samples.whitening import RANK_TOLERANCE, Whitening
 
@@ -19,7 +19,12 @@ EDGE_MARGIN = 1.15  # times √(p/n): the last eigenvalue strays past the edge, 
 LEAST_FLOOR = 1 / 3  # of the directions: a diagonal Ψ can make a few of any spectrum look flat
 NOISE_STEPS, NOISE_TOLERANCE = 100, 0.005
 ROWS_PER_ENTRY = 5  # of an unmixing matrix: more directions than that could not be unmixed
+# Where a few components are asked of many channels, more directions than this only cost time.
+DIRECTIONS_PER_COMPONENT, LEAST_DIRECTIONS = 4, 20
 GAUSSIAN_NORM, GAUSSIAN_TRACE = 1.5, 5  # times noise's norm, and standard deviations of its trace
+# Many rows show even slight departures. These allow for counts of about ten and more.
+SLIGHT_KURTOSIS, SLIGHT_CORRELATION = 0.25, 0.05
+LEAST_PREDICTED = 0.2  # of the noise's mean energy: a linear prediction could be negative
 
 
 @dataclass(frozen=True)
@@ -64,10 +69,12 @@ def find_floor(
     directions in which the channels cancel exactly. None if no flat floor is left.
     """
     p = int(loadings.any(axis=1).sum())
-    most = min(max_rank, (1 - LEAST_FLOOR) * rank, loadings.shape[1] - 1)
+    # The floor's covariance must have half again as many distinct entries as Ψ, to test it at all.
+    testable = rank - ((1 + 12 * rank) ** 0.5 - 1) / 2
+    most = min(max_rank, (1 - LEAST_FLOOR) * rank, testable, loadings.shape[1] - 1)
     spectrum = Spectrum.of(loadings, start.noise if start else None)
     count, moved = (start.n_above or 0) if start else 0, 1.0
-    for _ in range(NOISE_STEPS):
+    for step in range(1, NOISE_STEPS + 1):
         level = (p - count) / (rank - count)  # the noise of p channels lies in `rank` directions
         heights = spectrum.values / (level * edges(p, n - count)[1])
         # While Ψ still moves, a channel whose noise is set too low would pass for a source.
@@ -80,7 +87,9 @@ def find_floor(
         noise = (1 - squares.sum(axis=1)) / (1 - leverage).clip(min=RANK_TOLERANCE)
         noise = noise.clip(RANK_TOLERANCE, 1)
         change = np.log(noise / spectrum.noise)
-        if heights[count] <= 1 and np.mean(change**2) < NOISE_TOLERANCE**2:
+        # A channel with hardly any noise of its own takes Ψ ever lower, and never lets it settle.
+        settled = np.mean(change**2) < NOISE_TOLERANCE**2 or step == NOISE_STEPS
+        if heights[count] <= 1 and settled:
             return replace(spectrum, n_above=count)
         spectrum, moved = Spectrum.of(loadings, noise), np.exp(np.abs(change).max())
     return None
@@ -107,19 +116,32 @@ def without_noisy_rows(spectrum: Spectrum, parts: Iterable[tuple[Array, Array]])
     return Spectrum(spectrum.values[order], spectrum.axes[order], spectrum.noise, int(above.sum()))
 
 
-def looks_gaussian(blocks: Iterable[Array]) -> bool:
-    """For whitened columns z, the eigenvalues of E[(‖z‖² − d)·zzᵀ] − 2I are the kurtoses."""
-    total, n = np.zeros(()), 0
-    for z in blocks:
-        total = total + (z * (np.einsum("ij,ij->j", z, z) - len(z))) @ z.T
-        n += z.shape[1]
-    d = len(total)
-    kurtoses = np.linalg.eigvalsh(total / n) - 2 + 2 * (d + 2) / n  # less the bias of whitening
-    chance = np.sqrt(8 * d * (d + 2) / n)  # both the noise's norm and the spread of its trace
-    return bool(
-        np.abs(kurtoses).max() < GAUSSIAN_NORM * chance
-        and abs(kurtoses.sum()) < GAUSSIAN_TRACE * chance
+def looks_like_noise(above: Array, floor: Array, independent_rows: float) -> bool:
+    """Whether the whitened columns in the floor are Gaussian, and equally smooth in all directions.
+
+    Photon noise grows with the signal. So each column is first divided by the size that the
+    directions above the floor predict for it.
+    """
+    d, n = floor.shape
+    predictors = np.vstack([np.ones(n), above, np.sum(above**2, axis=0)]).T
+    energies = np.einsum("ij,ij->j", floor, floor) / d
+    predicted = predictors @ np.linalg.lstsq(predictors, energies)[0]
+    z = floor / np.sqrt(predicted.clip(min=LEAST_PREDICTED), dtype=np.float32)
+    z = np.linalg.inv(np.linalg.cholesky((z @ z.T).astype(float) / n)).astype(np.float32) @ z
+
+    # The eigenvalues of E[(‖z‖² − d)·zzᵀ] − 2I are the kurtoses.
+    weighted = (z * (np.einsum("ij,ij->j", z, z) - d)) @ z.T / n
+    kurtoses = np.linalg.eigvalsh(weighted) - 2 + 2 * (d + 2) / n  # less the bias of whitening
+    rows = min(n, independent_rows)
+    chance = np.sqrt(8 * d * (d + 2) / rows)  # both the noise's norm and the spread of its trace
+    gaussian = (
+        np.abs(kurtoses).max() < GAUSSIAN_NORM * chance + SLIGHT_KURTOSIS
+        and abs(kurtoses.mean()) < GAUSSIAN_TRACE * chance / d + SLIGHT_KURTOSIS
     )
+    lagged = z[:, 1:] @ z[:, :-1].T / n
+    correlations = np.linalg.eigvalsh((lagged + lagged.T) / 2)
+    spread = np.abs(correlations - correlations.mean()).max()
+    return bool(gaussian and spread < GAUSSIAN_NORM * np.sqrt(2 * d / rows) + SLIGHT_CORRELATION)
 
 
 def count_kept(spectrum: Spectrum, p: int, n: int, wanted: Wanted) -> int:
@@ -127,8 +149,12 @@ def count_kept(spectrum: Spectrum, p: int, n: int, wanted: Wanted) -> int:
     count = spectrum.n_above or wanted.max_rank
     if p > MAX_WIDE_RANK or n < 2 * p:
         count = min(count, n // ROWS_PER_COMPONENT)
-        if wanted.k and not spectrum.n_above:
-            count = min(count, isqrt(n // ROWS_PER_ENTRY))
+    if wanted.k:
+        enough = max(DIRECTIONS_PER_COMPONENT * wanted.k, LEAST_DIRECTIONS)
+        can_be_unmixed = isqrt(n // ROWS_PER_ENTRY)
+        if p > MAX_WIDE_RANK and not spectrum.n_above:
+            count = min(count, can_be_unmixed)
+        count = min(count, enough if p > MAX_RANK else max(enough, can_be_unmixed))
     return min(max(count, wanted.k or 1), wanted.max_rank, len(spectrum.values))
 
 

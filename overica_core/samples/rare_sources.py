@@ -12,12 +12,18 @@ import numpy as np
 from overica_core.common import Array, unit_columns
 from overica_core.samples.glitches import Fence, distances
 
-LEAST_ROWS = 10  # fewer could not fix a direction better than a glitch does
+LEAST_ROWS = 2  # one row alone lies on a line whatever it is
 CANDIDATES = 256
 MOST_CLUSTERS = 32
 FARTHEST = 1e6  # times the fence's radius: beyond it, rounding hides what lies beside the line
-ORDINARY = 0.9  # the quantile of sound rows' distances from a line that is the tube's radius
-CHANCE = 1e-4  # that scattered rows crowd a tube as much
+ORDINARY = 0.95  # the quantile of sound rows' distances from a line that is the tube's radius
+CHANCE = 1e-3  # that scattered rows crowd any one tube as much
+WIDER = (
+    2,
+    4,
+    8,
+    16,
+)  # times its radius: the tubes around it, which show how crowded chance makes it
 STUCK = 0.25  # of the sound rows' median distance: nearer than this, no other source goes on
 SAME_LINE = 0.8  # of a tube's rows: if a sensor's own axis holds as many, the sensor is at fault
 
@@ -32,17 +38,18 @@ def admit_rare_sources(fence: Fence, pilot: Array, outside: Array, by_sensor: bo
     far = whitening.apply(outside).T
     far = far[:, np.abs(far).max(axis=0) < FARTHEST * fence.radius]
     sound = fence.split(pilot, whitening)[0]
-    lines = []
+    lines, unexplained = [], far
     for _ in range(MOST_CLUSTERS):
-        if far.shape[1] < LEAST_ROWS:
+        if unexplained.shape[1] < LEAST_ROWS:
             break
-        line = _busiest_line(far, fence.radius)
-        apart = distances(far, line)
-        if np.sum(apart <= fence.radius) < LEAST_ROWS:
+        line = _busiest_line(unexplained, fence.radius)
+        on_line = distances(unexplained, line) <= fence.radius
+        if on_line.sum() < LEAST_ROWS:
             break
-        if _is_source(far, apart, distances(sound, line), axes):
+        # All far rows count here. Without those of earlier lines, any tube would seem crowded.
+        if _is_source(far, distances(far, line), distances(sound, line), axes):
             lines.append(line)
-        far = far[:, apart > fence.radius]
+        unexplained = unexplained[:, ~on_line]
     return replace(fence, lines=tuple(lines))
 
 
@@ -57,11 +64,17 @@ def _is_source(far: Array, apart: Array, ordinary: Array, axes: Array) -> bool:
     from scipy.special import bdtrc  # slow to import, and seldom needed
 
     width = np.quantile(ordinary, ORDINARY)
-    inside, around = apart <= width, apart <= 2 * width
+    inside = apart <= width
     if inside.sum() < LEAST_ROWS:
         return False
-    volume_share = 0.5 ** (len(far) - 1)
-    crowded = bdtrc(inside.sum() - 1, around.sum(), volume_share) < CHANCE
+    # The line was laid through one of the rows, so that one is no evidence, and any could be it.
+    reach = np.median(np.linalg.norm(far[:, inside], axis=0)) / width
+    chances = [
+        bdtrc(inside.sum() - 2, np.sum(apart <= factor * width) - 1, factor ** (1.0 - len(far)))
+        for factor in WIDER
+        if factor <= max(reach, WIDER[0])
+    ]
+    crowded = min(chances) * len(WIDER) * far.shape[1] < CHANCE
     stuck = np.median(apart[inside]) < STUCK * np.median(ordinary)
     one_sensor = _within(far[:, inside], axes, width).mean(axis=1).max(initial=0) > SAME_LINE
     return bool(crowded and not stuck and not one_sensor)

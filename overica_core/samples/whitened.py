@@ -1,22 +1,25 @@
 """The whitened rows themselves, for the stages that need more of them than four moments."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from overica_core.common import Array
 from overica_core.samples.glitches import Fence
+from overica_core.samples.halves import members
+from overica_core.samples.joins import cut_at, joins_of
 from overica_core.samples.moments import Moments
-from overica_core.samples.rows import Rows, spread_keys, stored_blocks
-from overica_core.samples.whitening import Whitening
+from overica_core.samples.rows import Rows, blocks, cached_rows, spread_keys, stored_blocks
+from overica_core.samples.whitening import Whitening, whiten_covariance
 
 # The rows are cut into this many stretches of time. How a statistic differs between them is its
 # sampling noise, even where neighbouring rows are correlated.
 SEGMENTS = 64
 HELD_ROWS = 2**17  # a search runs on at most this many rows, and only its last steps on all
 BLOCK_ROWS = 1024
+ROUNDING = 1e-9  # a whitened variance below it is only that of float32
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Samples:
     whitening: Whitening
     fence: Fence
     n_rows: int  # glitches included
+    columns: Array | None = None  # (rank, n_rows): if given, they stand in for the whitened `rows`
 
     @classmethod
     def behind(cls, rows: Rows, moments: Moments, whitening: Whitening) -> "Samples":
@@ -40,7 +44,7 @@ class Samples:
 
     @property
     def all_held(self) -> bool:
-        return self.n_rows <= HELD_ROWS
+        return self.n_rows <= HELD_ROWS or self.columns is not None
 
     @property
     def held(self) -> Array:
@@ -51,6 +55,32 @@ class Samples:
     def held_segments(self) -> list[Array]:
         columns, segments = self._held
         return np.split(columns, np.flatnonzero(np.diff(segments)) + 1, axis=1)
+
+    def half(self, half: Array) -> "Samples":
+        """The held rows of these stretches of time, whitened again."""
+        return self._whitened_again(self.held[:, members(half, self.held.shape[1])])
+
+    def along(self, axes: Array) -> "Samples":
+        """Only these orthonormal whitened directions, one a row."""
+        whitening = self.whitening.along(axes)
+        if not self.all_held:
+            return replace(self, whitening=whitening)
+        columns = axes.astype(np.float32) @ self.held
+        return replace(self, whitening=whitening, n_rows=columns.shape[1], columns=columns)
+
+    def innovations(self, memory: float) -> "Samples":
+        """What is new in each row, z[t] − memory·z[t−1], whitened again.
+
+        One filter on all channels commutes with the mixing, so the directions stay the same.
+        """
+        size = cached_rows(len(self.whitening.mean))
+        parts, seen = [], 0
+        for stretch in cut_at(joins_of(self.rows), blocks(self.rows, size)):
+            z = self.fence.split(stretch, self.whitening)[0]
+            new = z[:, 1:] - memory * z[:, :-1]
+            parts.append(new[:, self._is_held(seen, new.shape[1])].astype(np.float32))
+            seen += new.shape[1]
+        return self._whitened_again(np.hstack(parts))
 
     def average(self, total: Callable[[Array], Array]) -> Average:
         """The mean over all rows of a statistic. `total` sums it over a block (rank, rows)."""
@@ -67,9 +97,11 @@ class Samples:
 
     @cached_property
     def _held(self) -> tuple[Array, Array]:
+        if self.columns is not None:
+            return self.columns, np.arange(self.n_rows) * SEGMENTS // self.n_rows
         parts, segments, seen = [], [], 0
         for segment, z in self.read():
-            kept = spread_keys(seen, z.shape[1]) <= HELD_ROWS / self.n_rows * 2.0**64
+            kept = self._is_held(seen, z.shape[1])
             parts.append(z[:, kept])
             segments.append(np.full(kept.sum(), segment, np.int8))
             seen += z.shape[1]
@@ -83,3 +115,20 @@ class Samples:
             white = self.fence.split(block, self.whitening)[0]
             if white.size:
                 yield index // per_segment, white.astype(np.float32)
+
+    def _is_held(self, first: int, count: int) -> Array:
+        return np.asarray(spread_keys(first, count) <= HELD_ROWS / self.n_rows * 2.0**64)
+
+    def _whitened_again(self, columns: Array) -> "Samples":
+        """Its rank is lower if these columns miss all that some source does."""
+        rank, n = columns.shape
+        mean = columns.mean(axis=1, dtype=float)
+        pieces = np.array_split(columns, n // (8 * BLOCK_ROWS) + 1, axis=1)
+        scatter = np.zeros((rank, rank))
+        for piece in pieces:
+            centred = piece - mean[:, None]
+            scatter += centred @ centred.T
+        inner = whiten_covariance(mean, scatter / n, rank, ROUNDING)
+        white = np.hstack([inner.apply(piece.T).T.astype(np.float32) for piece in pieces])
+        whitening = self.whitening.then(inner)
+        return replace(self, whitening=whitening, n_rows=n, columns=np.ascontiguousarray(white))

@@ -11,6 +11,8 @@ from overica_core.limits import MAX_RANK, MAX_SQUARE_CHANNELS, MAX_WIDE_RANK
 RANK_TOLERANCE = 1e-10
 # Relative to a channel's own level: variation below this is float64's rounding.
 FLAT_TOLERANCE = 1e-14
+# A channel this much fainter than the strongest is taken to be in other units, as teslas are.
+OTHER_UNITS = 1e-3
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,14 @@ class Whitening:
         return np.asarray(np.linalg.eigh(moves @ moves.T)[1])
 
     @property
+    def noise_covariance(self) -> Array:
+        """(rank, rank): that of `noise`, whitened. It is zero where the noise was not measured."""
+        if self.noise is None:
+            return np.zeros((self.rank, self.rank))
+        moves = self.forward * self.noise
+        return np.asarray(moves @ moves.T)
+
+    @property
     def spread(self) -> Array:
         """(p,): each channel's standard deviation within the directions kept."""
         return np.asarray(np.abs(np.hypot.reduce(self.backward, axis=1)))
@@ -76,6 +86,24 @@ class Whitening:
         kept = axes[: np.searchsorted(np.cumsum(spreads**2) / np.sum(spreads**2), share) + 1]
         return self.along(kept)
 
+    def principal_axes(self) -> Array:
+        """Orthonormal whitened directions, one a row, from the most variance to the least."""
+        return np.asarray(np.linalg.svd(self._shares(), full_matrices=False)[2])
+
+    def variance_shares(self, columns: Array) -> Array:
+        """(j,): the share of the kept variance that each whitened column (rank, j) stands for."""
+        loadings = self._shares()
+        return np.asarray(np.sum(columns * (loadings.T @ loadings @ columns), axis=0))
+
+    def _shares(self) -> Array:
+        """`backward`, scaled to unit total variance. Channels in other units count alike."""
+        loadings = comparable(self.spread)[:, None] * self.standardized(np.eye(self.rank))
+        return np.asarray(loadings / np.linalg.norm(loadings))
+
+    def converted(self, directions: Array, source: "Whitening") -> Array:
+        """Directions (..., its rank, j) in the coordinates of `source`, in these."""
+        return np.asarray(self.forward @ source.backward @ directions)
+
     def standardized(self, directions: Array) -> Array:
         """Whitened directions on channels of unit spread, where sizes do not depend on units."""
         spread = self.spread[:, None]
@@ -90,6 +118,14 @@ class Whitening:
         if not self.truncated:
             return self.in_data(directions)
         return np.asarray(np.linalg.qr(self.in_data(np.eye(self.rank)), "r") @ directions)
+
+
+def comparable(spreads: Array) -> Array:
+    """The channels' spreads over the largest. Those in other units are given the others' mean."""
+    relative = spreads / spreads.max()
+    same_units = relative > OTHER_UNITS
+    relative[~same_units & (relative > 0)] = relative[same_units].mean()
+    return np.asarray(relative)
 
 
 def whiten_covariance(

@@ -4,7 +4,7 @@ In the plain model the mixture is instantaneous: each channel is a weighted sum 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import gcd
 from typing import Any, Literal
 
@@ -19,6 +19,7 @@ from overica_core.errors import InputError
 from overica_core.inference.wiener import FEW_CHANNELS, unmix_in_pieces
 from overica_core.io.recordings.audio import Recording, check_sound_size
 from overica_core.limits import MAX_COMPONENTS, check_limit
+from overica_core.refinement.answer import LOCAL
 from overica_core.samples.joins import Joined
 from overica_core.samples.whitening import whiten_sample
 from overica_core.settings import Settings, check_count, most_components
@@ -162,9 +163,9 @@ def _separate_plain(
     peaks = clear_peaks(excerpts, mixture.rate, most_sounds(p), share) if p == 2 else None
 
     def fit(count: Count) -> pipeline.Result:
-        settings = Settings(count, "local", drop_glitches=False, seed=seed, loud_share=share)
-        step_one = replace(run_step_one(rows, settings, progress), candidates=peaks)
-        return pipeline.run_step_two(step_one, settings, progress)
+        settings = Settings(count, "local", drop_glitches=False, seed=seed)
+        step_one = run_step_one(rows, settings, progress, loud_share=share)
+        return pipeline.run_step_two(step_one, settings, progress, verify=True, start_from=peaks)
 
     counted = None
     if peaks is not None and peaks.shape[1] > 1:
@@ -185,6 +186,8 @@ def _separate_plain(
         notes.append(_count_note(count, n_clear))
 
     method = BY_OVERICA if peaks is None else f"{BY_OVERICA}, started from {BY_PEAKS}"
+    if result.stage != LOCAL:
+        method = f"{result.stage}, which repeated better than local covariances"
     mixing = positive_peaks(unit_columns(channels.levels[:, None] * result.mixing))
     mixing = mixing[:, np.argsort(pans(mixing))] if p == 2 else mixing
     sources = sounds_along(mixture, mixing, seed, progress)

@@ -4,13 +4,14 @@ The covariances C₁ and C₂ of a cell's halves have one mean in W and independ
 over cells of vec(C₁)·vec(C₂)ᵀ has range W, with no bias. This Step I is ours, not the paper's.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isqrt
 
 import numpy as np
 
 from overica_core.common import Array
 from overica_core.common.symmetric import to_vectors
+from overica_core.samples.cells import Tilings
 from overica_core.step_one.subspace import Subspace, span_of
 
 LEVELLING_STEPS = 8
@@ -24,6 +25,7 @@ class Cells:
     level: Array  # (rank, rank), symmetric
     values: Array  # (count, rank, size)
     powers: Array  # (count,): what each was divided by, squared
+    octaves: tuple["Cells", ...] = ()  # see `Tilings`
 
     def halves(self) -> Array:
         """(2, count, rank, rank): the covariances of each cell's halves."""
@@ -33,11 +35,11 @@ class Cells:
 
 
 def from_cells(
-    tilings: list[Array], rng: np.random.Generator, loud_share: float = 1.0
+    tilings: Tilings, rng: np.random.Generator, loud_share: float = 1.0
 ) -> tuple[Subspace, Cells]:
     """W in levelled coordinates, and the tiling whose cells tell the most."""
-    level = _level(tilings[len(tilings) // 2])
-    levelled = [_at_unit_power(cells, level, loud_share) for cells in tilings]
+    level = _level(tilings.whole[len(tilings.whole) // 2])
+    levelled = [_at_unit_power(cells, level, loud_share) for cells in tilings.whole]
     moments, noises, means = zip(*(_cross_moment(cells, rng) for cells in levelled), strict=True)
     weights = [
         (np.linalg.norm(M) + 1e-9) / (np.sum(N**2) + 1e-9)
@@ -50,7 +52,8 @@ def from_cells(
     merits = np.divide(
         [*map(_contrast, moments)], np.clip([*map(_unsteadiness, levelled)], 2, None)
     )
-    return span_of(moment, noise), levelled[np.argmax(merits)]
+    octaves = tuple(_at_unit_power(cells, level, loud_share) for cells in tilings.octaves)
+    return span_of(moment, noise), replace(levelled[np.argmax(merits)], octaves=octaves)
 
 
 def _contrast(moment: Array) -> float:

@@ -36,7 +36,12 @@ class Subspace:
     def n_above_noise(self) -> int:
         return int(np.sum(self.spectrum > (self.noise_floor or 0.0)))
 
-    def blur(self, k: int) -> float:
+    def half(self, first: bool) -> "Subspace":
+        """As one half of the data estimates it. The noise is half the halves' difference."""
+        assert self.matrices is not None and self.noise is not None
+        return span_of(self.matrices + self.noise if first else self.matrices - self.noise)
+
+    def noise_dimensions(self, k: int) -> float:
         """About how many of the first k directions' worth is noise."""
         floor = 0.0 if self.noise is None else spectral_norm(self.noise)
         return float(np.sum(floor**2 / np.maximum(self.spectrum[:k], floor or 1) ** 2))

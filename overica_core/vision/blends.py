@@ -138,7 +138,7 @@ def with_light_checked(
     note = f"The blends are explained clearly better {LIGHT_MEANINGS[better]}. "
     note += remedy.format(better)
     if settings.n_components == "auto":
-        k = pipeline.fit(to_fit(additive(stored, better)), settings, progress).k
+        k = pipeline.fit(to_fit(additive(stored, better)), settings, progress, verify=False).k
         settings = replace(settings, n_components=k)
         note += " The pictures were counted that way, and separated as you asked."
     return settings, [note]

@@ -15,7 +15,8 @@ def medians(sources, snr_db=None, **options):
     for seed in range(100, 103):
         problem = Problem(sources=sources, snr_db=snr_db, seed=seed)
         found = match(
-            problem.mixing, OverICA(30, random_state=0, **options).fit(problem.sample()).mixing_
+            problem.mixing,
+            OverICA(30, random_state=0, verify=False, **options).fit(problem.sample()).mixing_,
         )
         scores.append((found.a_error, found.recovered))
     return np.median(scores, axis=0)
@@ -61,12 +62,14 @@ def test_with_sensor_noise():
 def test_glitch_rows_are_counted_and_cost_at_most_one_component(rows):
     problem = Problem(seed=7)
     X = problem.sample()
-    clean = match(problem.mixing, OverICA(30, random_state=0).fit(X).mixing_).recovered
+    clean = match(
+        problem.mixing, OverICA(30, random_state=0, verify=False).fit(X).mixing_
+    ).recovered
     X[5000 : 5000 + rows] = 15 * X.std(axis=0) * np.random.default_rng(0).normal(size=(rows, 15))
     with pytest.warns(OverICAWarning, match=f"^{rows:,} of 100,000 rows"):
-        model = OverICA(30, random_state=0).fit(X)
+        model = OverICA(30, random_state=0, verify=False).fit(X)
     assert match(problem.mixing, model.mixing_).recovered >= clean - 1
-    kept = pipeline.fit(X, Settings(30, drop_glitches=False))
+    kept = pipeline.fit(X, Settings(30, drop_glitches=False), verify=False)
     assert match(problem.mixing, kept.mixing).recovered < clean - 10
 
 
@@ -77,6 +80,7 @@ def test_k_is_estimated_with_evidence(seed):
     assert np.sum(model.spectrum_ > model.noise_floor_) == model.n_components_
 
 
+@pytest.mark.filterwarnings("ignore:.*not repeat")
 def test_stability_separates_recovered_from_missed():
     problem = Problem(n=30_000, sources=("sparse", "laplace", "gaussian"))
     model = OverICA(30, random_state=0, n_resamples=8).fit(problem.sample())

@@ -19,7 +19,8 @@ X = PROBLEM.sample()
 
 
 def fitted(data, k=9, **options):
-    return OverICA(k, random_state=0, **options).fit(data)
+    """Without the refits, which would double the time, unless the test asks for them."""
+    return OverICA(k, random_state=0, **{"verify": False} | options).fit(data)
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +40,9 @@ def test_columns_are_unit_with_fixed_sign_and_order(clean):
     np.testing.assert_array_equal(clean.max(axis=0), np.abs(clean).max(axis=0))
     # Two of X's sources tie in strength to four digits, and no order is due between those.
     graded = PROBLEM.draw(40_000)[0] * np.geomspace(1, 2, 9) @ PROBLEM.mixing.T
-    one, other = (OverICA(9, random_state=seed).fit(graded).mixing_ for seed in (0, 5))
+    one, other = (
+        OverICA(9, random_state=seed, verify=False).fit(graded).mixing_ for seed in (0, 5)
+    )
     np.testing.assert_allclose(one, other, atol=5e-3)
 
 
@@ -83,7 +86,7 @@ def test_dependent_channels_are_fitted_in_the_true_rank(clean, extra, dtype):
     assert matched_cosines(lift @ clean, model.mixing_).min() > 0.9999
 
 
-@pytest.mark.filterwarnings("ignore:.*rank")
+@pytest.mark.filterwarnings("ignore:.*(rank|leave out)")
 @pytest.mark.parametrize(("k", "snr_db"), [(1, None), (3, None), (3, 10), (6, None)])
 def test_undercomplete_and_complete(k, snr_db):
     problem = Problem(6, k, 30_000, snr_db=snr_db)
@@ -137,7 +140,7 @@ def test_a_burst_of_corrupt_rows_gives_the_clean_result(clean, value):
 def test_sources_that_are_nearly_always_zero_are_not_glitches():
     rng, mixing = np.random.default_rng(0), Problem(3, 3).mixing
     sources = rng.normal(size=(50_000, 3)) * (rng.random((50_000, 3)) < 0.02)
-    assert matched_cosines(mixing, fitted(sources @ mixing.T, 3).mixing_).min() > 0.999
+    assert matched_cosines(mixing, fitted(sources @ mixing.T, 3, verify=True).mixing_).min() > 0.999
 
 
 @pytest.mark.parametrize("k", [9, "auto"])
@@ -162,7 +165,7 @@ def test_memory_maps_and_chunks_give_the_same_result(clean, tmp_path):
 def test_the_data_is_never_held_whole():
     problem = Problem(6, 9, 2_000_000, ("uniform",))
     tracemalloc.start()
-    fitted(problem.chunks)
+    fitted(problem.chunks, verify=True)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < problem.n * problem.p * 8 / 3  # the search's rivals take about 20 MB at any n
@@ -226,7 +229,7 @@ def test_components_are_the_linear_estimate_and_remove_subtracts_sources():
 @pytest.mark.parametrize("components", [[9], [-1], [1.0], ["a"], 3, "12"])
 def test_remove_refuses_what_is_no_component(components):
     with pytest.raises(InputError, match="component"):
-        fitted(X[:5000], 6).remove(X[:5], components)
+        fitted(X[:5000], refine=False).remove(X[:5], components)
 
 
 def test_no_random_state_follows_numpys_seed():
@@ -241,7 +244,7 @@ def test_no_random_state_follows_numpys_seed():
 @pytest.mark.parametrize("bad", [with_cell(np.nan)[:, :5], lambda: [X[:5]], X[:3]])
 def test_a_failed_refit_leaves_the_model_whole(bad):
     frame = pd.DataFrame(X, columns=list("abcdef"))
-    model = fitted(frame, 6)
+    model = fitted(frame, refine=False)
     before = model.transform(frame[:20])
     with pytest.raises(InputError):
         model.fit(bad)

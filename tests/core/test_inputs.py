@@ -82,7 +82,9 @@ def test_a_list_of_runs_is_one_fit(form, monkeypatch):
         "raws": [raw_of(one), raw_of(other[::-1], NAMES[::-1])],
     }[form]
     seen, fit = [], pipeline.fit
-    monkeypatch.setattr(pipeline, "fit", lambda *given: seen.append(given[0]) or fit(*given))
+    monkeypatch.setattr(
+        pipeline, "fit", lambda X, *rest, **named: seen.append(X) or fit(X, *rest, **named)
+    )
     model = OverICA(4, random_state=0).fit(runs)
     assert matched_cosines(MIXING, model.mixing_).min() > 0.99
     assert list(joins_of(seen[0])) == [1500]
@@ -102,6 +104,7 @@ def test_three_axes_get_the_way_to_reshape_them(model):
             call(X)
 
 
+@pytest.mark.filterwarnings("ignore:.*unexplained")
 @pytest.mark.parametrize(("p", "k", "asked"), [(4, 6, 6), (6, 6, 6), (6, 6, 0.8)])
 def test_the_shares_are_those_of_the_planted_sources(p, k, asked, tmp_path):
     rng = np.random.default_rng(0)
@@ -145,7 +148,7 @@ def test_older_models_derive_their_shares_if_they_kept_the_covariance(model, tmp
 def test_a_grid_search_finds_six_sources_in_four_sensors():
     X = Problem(4, 6, 20_000, ("exponential",), "pruned", seed=7).sample()
     search = GridSearchCV(
-        OverICA(random_state=0), {"n_components": [4, 5, 6, 7]}, cv=2, refit=False
+        OverICA(random_state=0, verify=False), {"n_components": [4, 5, 6, 7]}, cv=2, refit=False
     )
     assert search.fit(X).best_params_ == {"n_components": 6}
 

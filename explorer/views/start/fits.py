@@ -45,7 +45,7 @@ def separated(apart: float) -> tuple[Array, float]:
     """The two sounds found, in the players' order, and the worse one's SI-SDR."""
     heard = microphones(apart)
     found = estimate_sources(
-        pipeline.fit(heard[::4], Settings(2, drop_glitches=False)).model, heard
+        pipeline.fit(heard[::4], Settings(2, drop_glitches=False), verify=False).model, heard
     )
     found = max(found, found[:, ::-1], key=lambda sounds: si_sdr(_players(), sounds).sum())
     return found, float(si_sdr(_players(), found).min())

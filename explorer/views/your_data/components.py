@@ -89,7 +89,7 @@ def _window(fit: FittedRecording, peak: int) -> int:
 
 def _gallery(fit: FittedRecording, values: Values, stability: Array | None) -> None:
     state, seen, saved = st.session_state, fit.survey, fit.saved
-    uncertainty, shares = saved.uncertainty, saved.shares
+    uncertainty, shares = None if fit.awaits_check else saved.uncertainty, saved.shares
 
     def label(i: int) -> str:
         if i in seen.blinks:
@@ -146,7 +146,7 @@ def _detail(fit: FittedRecording, index: int, first: int, stability: Array | Non
     run, model, uncertainty = fit.recording.run, fit.saved.model, fit.saved.uncertainty
     table, shares = run.table, fit.saved.shares
     facts = [] if shares is None else [f"{_percent(shares[index])} of the variance"]
-    if uncertainty is not None:
+    if uncertainty is not None and not fit.awaits_check:
         angle = _cone(uncertainty[index])
         facts.append(f"weights sure to ±{angle:.1f}°" if angle < UNKNOWN else "weights unsure")
     if stability is not None:
@@ -158,7 +158,7 @@ def _detail(fit: FittedRecording, index: int, first: int, stability: Array | Non
             else f"**Component {index + 1}**",
             help="The share is that of the source itself: with more sources than channels, leaving "
             "it out removes less. The true direction of its weights lies within that angle 9 "
-            "times in 10. A stability near 1 means that it comes back when the data is resampled.",
+            "times in 10. A stability near 1 means that refits on random halves find it again.",
         )
     source, course = fit.survey.sources[fit.survey.good, index], _sources(fit, first)[:, index]
     figure = figures.component_detail(

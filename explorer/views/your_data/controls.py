@@ -60,7 +60,7 @@ RESAMPLES = Whole(
     "resamples",
     "Refits for stability",
     8,
-    "Each costs about as much as the fit. Use 0 to skip them.",
+    "Each repeats the fit on a random half of the data. Use 0 to skip them.",
     low=0,
     high=32,
 )

@@ -75,6 +75,11 @@ class FittedRecording:
     def key(self) -> Hashable:
         return self.recording.key, self.result and self.result.settings
 
+    @property
+    def awaits_check(self) -> bool:
+        """Whether this is the first answer, which refits on halves have yet to check."""
+        return self.result is not None and not self.result.verified
+
 
 def fit(recording: Recording, values: Values, meanwhile: Callable[[], None]) -> FittedRecording:
     """`meanwhile` draws something to look at, if there is a wait."""
@@ -82,17 +87,24 @@ def fit(recording: Recording, values: Values, meanwhile: Callable[[], None]) -> 
     settings = Settings(**controls.fitting(values), seed=values["seed"])
     # A saved model numbers its components alike on every recording, and another fit does not.
     numbering = saved.model.mixing.tobytes() if saved else (recording.key, settings)
-    if (earlier := st.session_state.get("fitted")) != numbering:
-        if earlier and (values["remove"] or values["inspect"] > 1):
-            st.session_state.update(remove=[], inspect=1)
+    has_chosen = values["remove"] or values["inspect"] > 1
+    earlier = st.session_state.get("fitted")
+    if earlier != numbering:
+        if earlier and has_chosen:
+            forget_choices()
             st.rerun()  # which mends the link too
         meanwhile()
+        # The answer comes first and its check later, unless a link names components of the latter.
+        st.session_state["checked"] = numbering if has_chosen else None
+    checked = st.session_state.get("checked") == numbering
     if saved is None:
-        result = _fitted(recording, settings)
-        saved = recording.keep("model", settings, lambda _: saved_fit(result, runs, None))
+        result = result_of(recording, settings, verify=checked)
+        saved = recording.keep(
+            "model", (settings, checked), lambda _: saved_fit(result, runs, None)
+        )
     asked = saved.method if values["estimate"] == "auto" else values["estimate"]
     method, run = resolve_method(saved.model, asked), recording.run
-    key = settings, method, recording.shown, recording.rate
+    key = saved.model.mixing.tobytes(), method, recording.shown, recording.rate
     seen = recording.keep("survey", key, lambda _: survey(saved, run, method))
     st.session_state["fitted"] = numbering
     found = FittedRecording(recording, saved, result, method, seen)
@@ -101,7 +113,11 @@ def fit(recording: Recording, values: Values, meanwhile: Callable[[], None]) -> 
     return found
 
 
-def _fitted(recording: Recording, settings: Settings) -> Result:
+def forget_choices() -> None:
+    st.session_state.update(remove=[], inspect=1)
+
+
+def result_of(recording: Recording, settings: Settings, verify: bool) -> Result:
     runs = recording.runs
     step_one = recording.keep(
         "step one",
@@ -109,5 +125,7 @@ def _fitted(recording: Recording, settings: Settings) -> Result:
         lambda progress: algorithm_1.run_step_one(rows_to_fit(runs), settings, progress),
     )
     return recording.keep(
-        "result", settings, lambda progress: pipeline.run_step_two(step_one, settings, progress)
+        "checked result" if verify else "result",
+        settings,
+        lambda progress: pipeline.run_step_two(step_one, settings, progress, verify=verify),
     )

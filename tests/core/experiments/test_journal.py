@@ -93,3 +93,14 @@ def test_notes_beside_the_rows_are_not_lost(tmp_path):
     with pytest.raises(InputError, match="left as it is"):
         list(run(STUDY, path))
     assert path.read_text() == noted
+
+
+def test_a_sweep_with_a_column_that_was_retired_still_resumes(tmp_path):
+    path = tmp_path / "rows.csv"
+    list(run(STUDY, path))
+    before = path.read_bytes()
+    table = pd.read_csv(path, dtype=str, keep_default_na=False)
+    table.insert(2, "loud_share", "1.0")
+    table.to_csv(path, index=False)
+    assert resumed(STUDY, path) == []
+    assert path.read_bytes() == before

@@ -24,7 +24,7 @@ def test_a_saved_model_loads_back_whole_and_without_pickle(tmp_path):
     np.testing.assert_array_equal(loaded.transform(X), model.transform(X))
     np.testing.assert_array_equal(loaded.stability_, model.stability_)
     with np.load(tmp_path / "model.npz", allow_pickle=False) as arrays:
-        assert (arrays["format_version"], arrays["mixing"].shape) == (3, (4, 5))
+        assert (arrays["format_version"], arrays["mixing"].shape) == (4, (4, 5))
         assert json.loads(str(arrays["settings"]))["mu"] == 7
 
 
@@ -38,7 +38,7 @@ def test_format_version_1_still_opens():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format_version": 4}, "Upgrade"),
+        ({"format_version": 5}, "Upgrade"),
         ({"mean": np.zeros(9)}, "not a whole"),
         ({"settings": "{"}, "not a whole"),
     ],

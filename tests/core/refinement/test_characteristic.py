@@ -63,7 +63,7 @@ def test_the_directions_are_found(p, k, kind, most):
     errors = []
     for seed in range(3):
         truth, X = mixture(p, k, 20_000, KINDS[kind], seed)
-        result = pipeline.fit(X, Settings(k))
+        result = pipeline.fit(X, Settings(k), verify=False)
         assert result.stage == "the characteristic-function fit"
         errors.append(match(truth, result.mixing).degrees.mean())
     assert np.median(errors) < most
@@ -72,12 +72,14 @@ def test_the_directions_are_found(p, k, kind, most):
 @pytest.mark.parametrize("kind", ["sparse", "uniform", "exponential"])
 @pytest.mark.parametrize(("p", "k"), [(2, 2), (2, 3), (2, 4), (3, 5)])
 def test_k_is_chosen(p, k, kind):
-    assert pipeline.fit(mixture(p, k, 20_000, KINDS[kind], 5)[1], Settings()).k == k
+    assert pipeline.fit(mixture(p, k, 20_000, KINDS[kind], 5)[1], Settings(), verify=False).k == k
 
 
 def test_sensor_noise_is_not_taken_for_a_source():
     truth, X = mixture(3, 4, 30_000, KINDS["sparse"], 0)
-    result = pipeline.fit(X + 0.3 * np.random.default_rng(0).normal(size=X.shape), Settings())
+    result = pipeline.fit(
+        X + 0.3 * np.random.default_rng(0).normal(size=X.shape), Settings(), verify=False
+    )
     assert result.k == 4
     assert match(truth, result.mixing).degrees.max() < 1.5
 

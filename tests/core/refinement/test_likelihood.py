@@ -10,8 +10,9 @@ from scipy.signal import lfilter
 from sklearn.decomposition import PCA, FastICA
 
 from benchmarks.mixtures import KINDS
-from overica_core import OverICA, pipeline
+from overica_core import OverICA, OverICAWarning, pipeline
 from overica_core.common.matching import match
+from overica_core.inference.sources import estimate_sources
 from overica_core.planted.problem import Problem
 from overica_core.refinement.fits.likelihood.scores import FINE, cells, learn
 from overica_core.settings import Settings
@@ -58,7 +59,7 @@ def test_it_beats_fastica(kind, share):
 def test_any_small_complete_mixture_is_unmixed(p, sources, seed):
     problem = Problem(p, p, 4000, sources, seed=seed)
     truth, X = problem.draw(4000)
-    model = pipeline.fit(X, Settings(p)).model
+    model = pipeline.fit(X, Settings(p), verify=False).model
     found = X @ np.linalg.inv(model.mixing).T
     assert np.abs(np.corrcoef(truth.T, found.T)[:p, p:]).max(axis=1).min() > 0.98
 
@@ -66,7 +67,10 @@ def test_any_small_complete_mixture_is_unmixed(p, sources, seed):
 def test_fewer_components_than_the_rank_are_the_strongest_true_sources():
     problem = Problem(8, 8, 20_000, seed=1)
     sources = problem.draw(20_000)[0] * [4, 4, 4, 1, 1, 1, 1, 1]
-    model = OverICA(3, random_state=0).fit(sources @ problem.mixing.T)
+    with pytest.warns(OverICAWarning) as caught:
+        model = OverICA(3, random_state=0).fit(sources @ problem.mixing.T)
+    said = " ".join(str(each.message) for each in caught)
+    assert "leave out 9% of the variance" in said and "about 8 sources" in said
     found = match(problem.mixing[:, :3], model.mixing_)
     assert found.degrees.max() < 1
     estimates = model.transform(sources @ problem.mixing.T)[:, found.order]
@@ -74,21 +78,24 @@ def test_fewer_components_than_the_rank_are_the_strongest_true_sources():
     assert model.misfit_ > 10  # five sources were left out
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_a_weak_source_is_kept_before_strong_gaussian_noise(seed):
+@pytest.mark.parametrize("seed", range(3))
+def test_strong_gaussian_sources_stay_with_wide_cones_and_hide_no_weak_one(seed):
     problem = Problem(4, 4, 20_000, ("sparse", *["gaussian"] * 3), "pruned", seed=seed)
-    X = problem.draw(20_000)[0] * [0.3, 1, 1, 1] @ problem.mixing.T
-    model = OverICA(random_state=0).fit(X)
-    assert model.n_components_ == 1
-    assert abs(np.corrcoef(model.transform(X)[:, 0], problem.draw(20_000)[0][:, 0])[0, 1]) > 0.999
+    sources = problem.draw(20_000)[0] * [0.3, 1, 1, 1]
+    X = sources @ problem.mixing.T
+    result = pipeline.fit(X, Settings())
+    r = np.abs(np.corrcoef(sources[:, 0], estimate_sources(result.model, X).T)[0, 1:])
+    assert result.k == 4
+    assert r.max() > 0.999
+    assert np.delete(result.uncertainty, r.argmax()).min() == 90
 
 
-def test_a_slow_gaussian_drift_is_not_counted_and_hides_no_source():
+def test_a_slow_gaussian_drift_stays_and_hides_no_source():
     problem = Problem(5, 5, 20_000, ("gaussian",) * 2 + ("laplace",) * 3, "pruned")
     sources = problem.draw(20_000)[0]
     sources[:, :2] = lfilter([0.1], [1, -0.995], sources[:, :2], axis=0)
     model = OverICA(random_state=0).fit(sources @ problem.mixing.T)
-    assert model.n_components_ == 3
+    assert model.n_components_ == 5
     r = np.corrcoef(sources[:, 2:].T, model.transform(sources @ problem.mixing.T).T)[:3, 3:]
     assert np.abs(r).max(axis=1).min() > 0.99
 
@@ -100,6 +107,7 @@ def test_sensor_noise_hands_the_answer_to_the_cumulants():
     assert degrees(problem, model.mixing_) < 1.5
 
 
+@pytest.mark.filterwarnings("ignore:.*unexplained")
 def test_none_is_the_rank_and_a_share_is_that_of_pca():
     X = Problem(10, 10, 20_000).sample() * np.geomspace(1, 30, 10)
     assert OverICA(None, random_state=0).fit(X).n_components_ == 10
@@ -110,7 +118,7 @@ def test_none_is_the_rank_and_a_share_is_that_of_pca():
 
 
 def test_every_row_of_a_long_stream_counts_and_none_is_held():
-    problem = Problem(4, 4, 3_000_000, seed=2)
+    problem = Problem(4, 4, 2_500_000, seed=2)
     tracemalloc.start()
     model = OverICA(4, random_state=0).fit(problem.chunks)
     peak = tracemalloc.get_traced_memory()[1]

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter
 
-from benchmarks.real_sources import real_mixture
+from benchmarks.real_sources import real_mixture, voices_and_basses
 from overica_core import InputError, OverICA, pipeline
 from overica_core.common import unit_columns
 from overica_core.common.matching import match
@@ -21,7 +21,7 @@ from overica_core.refinement.fits.local.powers import FLOOR, Powers, atoms_of
 from overica_core.samples.cells import Pixels, mdct, tilings
 from overica_core.samples.hum import without_hum
 from overica_core.samples.joins import Joined
-from overica_core.samples.neighbours import neighbours_tell
+from overica_core.samples.neighbours import has_serial_dependence
 from overica_core.samples.whitening import whiten_sample
 from overica_core.settings import DEFLATIONS, Settings
 
@@ -103,6 +103,7 @@ def test_too_few_components_show_in_the_misfit():
     assert right < 1.5 < 2 < short
 
 
+@pytest.mark.filterwarnings("ignore:.*leave out")
 def test_fewer_components_than_the_rank_are_the_strongest_sources():
     mixing, sources, _ = bursts(4, 4)
     mixed = sources * [5, 5, 1, 1] @ mixing.T
@@ -127,14 +128,14 @@ def test_where_neighbours_add_nothing_the_rows_alone_answer(change):
 def test_overlapping_patches_are_delayed_copies_and_no_mixture():
     windows = np.lib.stride_tricks.sliding_window_view(photographs(128)["cat"], (3, 3))
     patches = windows.reshape(-1, 9)
-    assert not neighbours_tell(patches, len(patches), whiten_sample(patches))
+    assert not has_serial_dependence(patches, len(patches), whiten_sample(patches))
 
 
 def test_no_frame_crosses_a_join():
     rng = np.random.default_rng(0)
     runs = rng.normal(size=(12_000, 2)) + 200 * rng.normal(size=(40, 2)).repeat(300, axis=0)
     whitening, joined = whiten_sample(runs), Joined(runs, range(300, len(runs), 300))
-    apart, across = (tilings(rows, len(runs), whitening)[0] for rows in (joined, runs))
+    apart, across = (tilings(rows, len(runs), whitening).whole[0] for rows in (joined, runs))
     # A run's level shows only at the first frequency, which half of these cells hold.
     loud = [np.mean(np.abs(cells).max(axis=(1, 2)) > 0.05) for cells in (apart, across)]
     assert 0.48 < loud[0] <= 0.5 < loud[1]
@@ -156,7 +157,7 @@ def test_a_tone_that_is_a_source_of_its_own_is_no_hum():
 
 
 def test_digital_silence_is_no_source():
-    assert pipeline.fit(np.vstack([np.zeros((40_000, 5)), X]), Settings()).k == 8
+    assert pipeline.fit(np.vstack([np.zeros((40_000, 5)), X]), Settings(), verify=False).k == 8
 
 
 def test_a_long_stream_is_never_held():
@@ -189,3 +190,8 @@ def test_nine_photographs_in_six_blends():
 def test_sixteen_recorded_sounds_in_eight_channels(real_data):
     mixing, _, rows = real_mixture("sounds", 8, 16, seed=1)
     assert match(mixing, OverICA(16, random_state=0).fit(rows).mixing_).degrees.max() < 1.5
+
+
+def test_two_basses_among_ten_voices(real_data):
+    mixing, rows = voices_and_basses(seed=7)
+    assert match(mixing, pipeline.fit(rows, Settings(12), verify=False).mixing).degrees.max() < 2

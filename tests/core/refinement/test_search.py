@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.mixtures import KINDS, mixture
-from overica_core import OverICA, OverICAWarning, algorithm_1, pipeline
+from overica_core import OverICA, algorithm_1, pipeline
 from overica_core.common import unit_columns
 from overica_core.common.chance import FALSE_ALARM, significance
 from overica_core.common.matching import match
@@ -46,7 +46,7 @@ class Subset:
     def forms(self):
         return []
 
-    def worth(self, simpler):
+    def significance_over(self, simpler):
         return (simpler.loss - self.loss) / 10
 
 
@@ -109,25 +109,27 @@ def test_a_pair_that_is_too_close_for_the_samples_is_owned_up_to():
     assert OverICA(3, random_state=0).fit(X).uncertainty_.max() > 4
 
 
-def test_counts_whose_noise_follows_the_signal_get_a_warning():
+def test_noise_that_follows_the_signal_earns_no_more_components_than_channels():
     rng = np.random.default_rng(3)
     X = rng.poisson(3 * rng.exponential(size=(10_000, 2)) @ rng.random((2, 3)))
-    with pytest.warns(OverICAWarning) as caught:
-        OverICA(random_state=0).fit(X)
-    assert any("count cannot be trusted" in str(each.message) for each in caught)
+    result = pipeline.fit(X, Settings())
+    assert result.k == 3
+    assert any("count cannot be trusted" in note for note in result.notes)
 
 
 def test_gaussian_directions_leave_the_count_open_and_say_so():
     X = Problem(4, 4, 10_000, ("laplace", "gaussian"), "pruned").sample()
     model = OverICA(random_state=0).fit(X)
-    assert model.n_components_ == 2
+    assert model.n_components_ == 4
     assert any("it allows 2 to 4" in each for each in model.remarks_)
 
 
 def test_small_changes_do_not_move_k():
     X = mixture(8, 12, 40_000, KINDS["exponential"], 1)[1]
     changed = (X, 0), (X[4000:], 0), (X.astype(np.float32), 0), (X, 7)
-    assert {pipeline.fit(rows, Settings(seed=seed)).k for rows, seed in changed} == {12}
+    assert {pipeline.fit(rows, Settings(seed=seed), verify=False).k for rows, seed in changed} == {
+        12
+    }
 
 
 def test_without_noise_any_gain_is_real_and_none_is_not():

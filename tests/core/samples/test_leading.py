@@ -10,6 +10,7 @@ from scipy.stats import ortho_group
 from overica_core import pipeline
 from overica_core.common import silent
 from overica_core.common.matching import match
+from overica_core.inference.sources import estimate_sources
 from overica_core.samples.leading import measure_leading
 from overica_core.samples.noise_floor import Wanted
 from overica_core.settings import Settings
@@ -98,9 +99,9 @@ def test_a_weak_source_is_found_among_strong_gaussian_ones_and_noise():
     mixing = rng.normal(size=(100, 7))
     sources = np.c_[0.2 * rng.laplace(size=20_000), 10 * rng.normal(size=(20_000, 6))]
     result = pipeline.fit(sources @ mixing.T + rng.normal(size=(20_000, 100)), Settings())
-    assert result.k == 1
-    found = (sources @ mixing.T) @ result.model.whitener.T
-    assert abs(np.corrcoef(found.T, sources[:, 0])[0, 1]) > 0.9
+    assert result.k == 7
+    found = estimate_sources(result.model, sources @ mixing.T)
+    assert np.abs(np.corrcoef(sources[:, 0], found.T)[0, 1:]).max() > 0.9
 
 
 @pytest.mark.parametrize(("p", "k"), [(80, 80), (80, 100), (100, 70), (400, 9)])
@@ -110,8 +111,18 @@ def test_without_noise_every_direction_is_kept(p, k):
     assert not whitening.truncated
 
 
-def test_up_to_64_channels_keep_their_noise_too():
-    assert directions(planted(4000, 64, 3)[0]).rank == 64
+@pytest.mark.parametrize(("p", "k"), [(6, 2), (12, 4), (30, 15), (64, 3)])
+def test_few_channels_lose_their_noise_too(p, k):
+    assert directions(planted(4000, p, k)[0]).rank == k
+
+
+@pytest.mark.parametrize("kind", ["spikes", "smooth"])
+def test_a_source_on_one_channel_alone_is_no_sensor_noise(kind):
+    X, rng = planted(4000, 12, 3)[0], np.random.default_rng(0)
+    spikes = rng.normal(size=4000) * (rng.random(4000) < 0.1)
+    own = spikes if kind == "spikes" else gaussian_filter1d(rng.normal(size=4000), 2)
+    X[:, 0] += 5 * own / own.std()
+    assert directions(X).rank == 12
 
 
 def test_a_k_above_the_count_gets_a_direction_for_each_component():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.linalg import hadamard
 
 from overica_core import pipeline
 from overica_core.common.matching import match
@@ -29,9 +30,22 @@ def with_pulses(p, n, every, background, seed):
 )
 def test_pulses_are_a_source(p, n, every, background):
     truth, X = with_pulses(p, n, every, background, seed=p)
-    result = pipeline.fit(X, Settings(p))
+    result = pipeline.fit(X, Settings(p), verify=False)
     assert result.step_one.cumulants.n_glitches <= 1  # of the 50 or 200 rows with a pulse
     assert match(truth, result.mixing).degrees[0] < 1
+
+
+@pytest.mark.parametrize("noise", [0, 0.05])
+@pytest.mark.parametrize(("p", "events"), [(2, 7), (4, 3), (8, 2), (8, 5)])
+def test_a_few_large_events_are_a_source(p, events, noise):
+    # No direction lies along a sensor's axis, where the events would be that sensor's fault.
+    rng, truth = np.random.default_rng(events), hadamard(p) / np.sqrt(p)
+    sources = rng.laplace(size=(5000, p))
+    sources[:, 0] = 0
+    sources[rng.choice(5000, events, replace=False), 0] = rng.uniform(30, 60, events)
+    result = pipeline.fit(sources @ truth.T + noise * rng.normal(size=(5000, p)), Settings(p))
+    assert result.step_one.cumulants.n_glitches == 0
+    assert match(truth, result.mixing).degrees.max() < 8
 
 
 def test_glitches_among_pulses_are_still_dropped():
@@ -64,7 +78,7 @@ def test_a_faulty_recorder_is_not_a_source(fault):
 def test_a_direction_in_which_only_glitches_moved_is_dropped_with_them(seed):
     rng = np.random.default_rng(seed)
     sources = rng.laplace(size=(3000, 4))
-    sources[:, 0] = (rng.random(3000) < 0.002) * rng.normal(0, 10, 3000)  # too few for a source
+    sources[:, 0] = 30 * (np.arange(3000) == 100 * seed)  # one row alone is no source
     truth = rng.standard_normal((4, 4))
     result = pipeline.fit(sources @ truth.T, Settings(3))
     white = result.step_one.samples.held

@@ -44,7 +44,13 @@ def test_fit_says_how_sure_it_is_and_names_the_components_too_many(capsys):
     assert f"Misfit {model.misfit_:.3g}," in said
     assert "comes from the characteristic-function fit" in said
     assert matched_cosines(PROBLEM.mixing, model.mixing_[:, :5]).min() > 0.99
-    assert "Components 6, 7 may be more than 20° off" in said
+    assert "6, 7 may be more than 20° off" in said
+
+
+def test_the_check_can_be_skipped():
+    for flag, verify in ([], True), (["--no-verify"], False):
+        assert main([*"fit table.csv -k 4 -o model.npz".split(), *flag]) == 0
+        assert OverICA.load("model.npz").verify is verify
 
 
 def test_images_on_real_cifar(cifar_batch):

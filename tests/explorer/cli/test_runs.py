@@ -80,7 +80,7 @@ def test_what_fif_cannot_hold_is_said_before_the_fit(monkeypatch, capsys):
     assert raw("c.fif").ch_names == ["Tete_", "Tete", "c", "d"]
     assert "2060-03-02" in raw("c.fif").info["description"]
     capsys.readouterr()
-    monkeypatch.setattr("overica_core.pipeline.fit", lambda *_: 1 / 0)
+    monkeypatch.setattr("overica_core.pipeline.fit", lambda *_, **__: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         overica("fit a.edf --remove 1 --cleaned c.fif")
     assert "Tête becomes Tete_); the date 2060-03-02" in capsys.readouterr().err

@@ -72,9 +72,9 @@ class CharacteristicFit(Mixture):
         return [replace(self, sources=self.sources[i], anchors=self.anchors[i]) for i in kept]
 
     def forms(self) -> Sequence[Callable[[Self], Sequence[Self]]]:
-        return [type(self)._with_noise, type(self)._tied]
+        return [type(self)._with_noise, type(self).tied]
 
-    def worth(self, simpler: Self) -> float:
+    def significance_over(self, simpler: Self) -> float:
         # In a recording, the noise can lean toward what a new source absorbs. The draws show that.
         change = simpler.residual - self.residual
         lean = np.mean((self.target.draws @ change) ** 2) / (change @ change + 1e-30)
@@ -99,6 +99,7 @@ class CharacteristicFit(Mixture):
             fit.errors / lengths * np.sqrt(max(fit.misfit, 1)),  # the densities' own error
             kurtoses,
             noise=noise,
+            one_density=fit.tie > 0,
         )
 
     def enriched(self) -> Self:
@@ -118,7 +119,7 @@ class CharacteristicFit(Mixture):
         noisy = replace(self, sensors=self.all_sensors, noise=levels, all_sensors=None)
         return [replace(noisy, sources=self.sources[kept], anchors=self.anchors[kept])]
 
-    def _tied(self) -> Sequence[Self]:
+    def tied(self) -> Sequence[Self]:
         """One density for all. Then none pays for its own, and no two can pose as a richer one."""
         columns = self.directions.T * np.sqrt(self.p / self.k)
         return [

@@ -95,12 +95,15 @@ class CumulantFit:
         """If the sensors' variances come out negative, they are patching some other flaw."""
         if not self.may_add_noise:
             return []
-        objective = JointFit(self.objective.cumulants, discount_tails=True, sensor_noise=True)
-        noisy = replace(self, objective=objective, may_add_noise=False).descend(effort)
+        noisy = self.with_sensor_noise().descend(effort)
         variances = noisy._at.sensor_variances
-        return [noisy] if variances.min() > -variances.mean() / 10 else []
+        return [] if variances.size and variances.min() < -variances.mean() / 10 else [noisy]
 
-    def worth(self, simpler: Self) -> float:
+    def with_sensor_noise(self) -> Self:
+        objective = JointFit(self.objective.cumulants, discount_tails=True, sensor_noise=True)
+        return replace(self, objective=objective, may_add_noise=False)
+
+    def significance_over(self, simpler: Self) -> float:
         (p, k), n = self.directions.shape, self.objective.cumulants.n_samples
         freedom = sum(comb(p + order - 1, order) for order in ORDERS) - k * (p + 2)
         gain, noise = simpler.loss - self.loss, max(self.loss / max(freedom, 1), 1 / n)
@@ -115,7 +118,7 @@ class CumulantFit:
     def answer(self, show: Show = unseen) -> Answer:
         """Each draw of the errors refits the model's own cumulants with sampling noise added."""
         objective, U = self.objective, self.directions
-        noise = (objective.sensors * self._at.sensor_variances.clip(min=0)) @ objective.sensors.T
+        noise = objective.noise_covariance(self._at.sensor_variances.clip(min=0))
         answer = Answer(CUMULANTS, U, source_variances(U, noise), noise=noise)
         if self.moments is None:
             return answer

@@ -47,9 +47,14 @@ class JointFit:
         # Large, measured cumulants are far noisier than float32, and multiply twice as fast in it.
         self._precision = np.float32 if rank >= LARGE_P and cumulants.n_samples < np.inf else float
         # Gaussian noise on a sensor adds to the covariance alone, as a source on that axis would.
-        self.sensors = cumulants.whitening.sensors if sensor_noise else np.empty((rank, 0))
+        # Among a few leading directions it could not be told from the sources, so there it counts
+        # only if the other directions have shown it.
+        whitening = cumulants.whitening
+        fits_noise = sensor_noise and not whitening.truncated
+        self.sensors = whitening.sensors if fits_noise else np.empty((rank, 0))
+        self._known_noise = whitening.noise_covariance if sensor_noise else np.zeros((rank, rank))
         self.weights = _weights(cumulants, discount_tails and cumulants.n_samples < np.inf)
-        self._aim_at(np.eye(rank), cumulants.third, cumulants.fourth)
+        self._aim_at(np.eye(rank) - self._known_noise, cumulants.third, cumulants.fourth)
 
     def replica(self, U: Array, second: Array, third: Array, fourth: Array) -> "JointFit":
         """The same loss, had the model at U been the truth and this been the sampling noise."""
@@ -60,6 +65,9 @@ class JointFit:
             covariance + second, (U * skews) @ atoms + third, (atoms.T * kurts) @ atoms + fourth
         )
         return replica
+
+    def noise_covariance(self, sensor_variances: Array) -> Array:
+        return np.asarray(self._known_noise + (self.sensors * sensor_variances) @ self.sensors.T)
 
     def _aim_at(self, second: Array, third: Array, fourth: Array) -> None:
         self._second, self._third = second, third

@@ -20,6 +20,7 @@ MOST_STEPS = 40  # with the broad functions, and again with the fine ones
 LAST_STEP = 0.02  # its squared size for any pair, in that pair's own standard errors
 LONGEST_STEP = 0.5  # in norm: beyond it, the gradient at either end says little of the middle
 LEAST_INFORMATION = 1.02  # two Gaussian sources would make their block singular
+FIXED_POINT_STEPS, SETTLED_COSINE = 25, 0.999
 LEARNING_ROWS = 20  # a source: scores look sharper on the rows that they were learned from
 ENTROPY_NOISE = 30  # over n: how far a source's estimated entropy may rise by chance
 
@@ -35,12 +36,10 @@ def maximize(
     samples: Samples, start: Array, tick: Callable[[float], None], show: Show
 ) -> Likelihood:
     """From whitened directions (rank, j), which may be too few, too many or nearly parallel."""
-    rank, W = len(start), _uncorrelated(samples.held, start)
-    for phase, count in enumerate((BROAD, FINE)):
-        for step, reached in enumerate(_ascend(samples.held, W, count)):
-            W, scores = reached
-            tick((phase + step / MOST_STEPS) / 2)
-            show(np.linalg.inv(W))
+    rank = len(start)
+    for done, W, scores in _iterates(samples.held, start):  # noqa: B007 (the last ones are kept)
+        tick(done)
+        show(np.linalg.inv(W))
 
     def gradient_sum(z: Array) -> Array:
         Y = W.astype(np.float32) @ z
@@ -54,6 +53,36 @@ def maximize(
     return Likelihood(
         W, scores.information, errors * (1 + LEARNING_ROWS * rank / samples.held.shape[1])
     )
+
+
+def from_random_start(Z: Array, rng: np.random.Generator) -> Array:
+    """An unmixing matrix for whitened columns, from nothing.
+
+    The scores are learned from the sources as they stand, and can mislead far from the answer. So a
+    few fixed-point steps on the kurtosis go first (Hyvärinen and Oja, 1997).
+    """
+    W = _orthogonal(rng.standard_normal((len(Z), len(Z))))
+    for _ in range(FIXED_POINT_STEPS):
+        Y = W.astype(np.float32) @ Z
+        before, W = W, _orthogonal((Y * Y * Y) @ Z.T / Z.shape[1] - 3 * W)
+        if np.abs(np.sum(before * W, axis=1)).min() > SETTLED_COSINE:
+            break
+    *_, (_, W, _) = _iterates(Z, W.T)
+    return W
+
+
+def _orthogonal(matrix: Array) -> Array:
+    left, _, right = np.linalg.svd(matrix)
+    return np.asarray(left @ right)
+
+
+def _iterates(Z: Array, start: Array) -> Iterator[tuple[float, Array, Scores]]:
+    """The share of the work that is done, the unmixing matrix and the scores, after each step."""
+    W = _uncorrelated(Z, start)
+    for phase, count in enumerate((BROAD, FINE)):
+        for step, (reached, scores) in enumerate(_ascend(Z, W, count)):
+            yield (phase + step / MOST_STEPS) / 2, reached, scores
+            W = reached
 
 
 def _uncorrelated(Z: Array, start: Array) -> Array:

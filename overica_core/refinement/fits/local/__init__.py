@@ -28,7 +28,7 @@ STAGE = "Fitting local covariances"
 STEPS = 0, 5, 12  # for each effort
 POWER_STEPS = 6
 STEP_SHARE, MOMENTUM = 0.6, 0.85  # each column's step ignores the others'
-IDLE = 0.1  # the worth below which a source is plainly not needed
+IDLE = 0.1  # the significance below which a source is plainly not needed
 CANDIDATES = 128  # cells whose own main direction is tried for a new source
 
 
@@ -90,14 +90,15 @@ class LocalFit:
         )
         needed = np.mean((at.v * (own - shared**2 / other)) ** 2, axis=1)
         rivals = [replace(self, columns=np.delete(D, j, 1)) for j in np.argsort(needed)[:3]]
-        idle = (each for each in rivals if self.worth(each) < IDLE)  # spares settling the others
-        smaller = next(idle, None) or min(rivals, key=self.worth)
+        # The first that is plainly idle spares settling the others.
+        idle = (each for each in rivals if self.significance_over(each) < IDLE)
+        smaller = next(idle, None) or min(rivals, key=self.significance_over)
         return smaller.shrunk(most - 1) if most > 1 else [smaller]
 
     def forms(self) -> Sequence[Callable[[Self], Sequence[Self]]]:
         return []
 
-    def worth(self, simpler: Self) -> float:
+    def significance_over(self, simpler: Self) -> float:
         """Each cell has powers of its own, and so its own test. Then the cells vote (McNemar).
 
         Summed losses would favour a copy of a common source over a rare one. They only break ties.
@@ -108,9 +109,17 @@ class LocalFit:
         return significance(lead * abs(lead), 1, won + lost + FALSE_ALARM * len(gains))
 
     def answer(self, show: Show = unseen) -> Answer:
-        fit = self._moved(self._settled.v, STEPS[Effort.FULL], focus=True, show=show)
+        fit = self.focused(show)
         errors = np.where(fit._needed(), fit._errors(), np.nan)
         return Answer(LOCAL, fit.directions, fit._variances(), fit._misfit(), errors)
+
+    def focused(self, show: Show = unseen) -> Self:
+        """After the last steps, which favour the cells in which one source is alone."""
+        return self._moved(self._settled.v, STEPS[Effort.FULL], focus=True, show=show)
+
+    def on_half(self, half: Array) -> Self:
+        """With only these stretches of time."""
+        return replace(self, seen=self.seen.half(half))
 
     @cached_property
     def _settled(self) -> Powers:
@@ -126,7 +135,7 @@ class LocalFit:
     def _at(self, v: Array, cost: float = 0.0) -> Powers:
         seen = self.seen
         noise = np.outer(atoms_of(seen.sensors) @ self.noise, seen.quietness)
-        return Powers.at(seen.covariances, seen.size, atoms_of(self.columns), v, cost, noise)
+        return Powers.at(seen.covariances, seen.sizes, atoms_of(self.columns), v, cost, noise)
 
     def _moved(self, v: Array, steps: int, focus: bool = False, show: Show = unseen) -> Self:
         """Fisher scoring on each column, with multiplicative updates of powers and noise."""
@@ -165,8 +174,11 @@ class LocalFit:
     def _needed(self) -> Array:
         """A mask of the columns. One that the cells can do without is arbitrary, however steady."""
         fit = self
-        while fit.parameters > len(self.columns) ** 2 and fit.worth(less := fit.shrunk(1)[0]) <= 1:
-            fit = less
+        while fit.columns.shape[1] > len(self.columns):
+            smaller = fit.shrunk(1)[0]
+            if fit.significance_over(smaller) > 1:
+                break
+            fit = smaller
         return np.asarray(np.isin(self.columns, fit.columns).all(axis=0))
 
     def _errors(self) -> Array:

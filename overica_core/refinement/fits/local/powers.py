@@ -34,7 +34,13 @@ class Powers:
 
     @classmethod
     def at(
-        cls, S: Array, size: float, atoms: Array, v: Array, cost: float, noise: Array | float = 0.0
+        cls,
+        S: Array,
+        size: Array | float,
+        atoms: Array,
+        v: Array,
+        cost: float,
+        noise: Array | float = 0.0,
     ) -> Self:
         """S is (p, p, cells) with the floor, and `atoms` (p·p, k)."""
         model = atoms @ v + noise

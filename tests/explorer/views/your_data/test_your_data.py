@@ -23,6 +23,17 @@ def test_your_data_opens_on_an_example(open_page):
     assert "two columns" in app.error[0].value
 
 
+def test_the_answer_comes_first_and_the_halves_check_it(open_page, monkeypatch):
+    steps, finish = [], trust.finish
+    monkeypatch.setattr(trust, "finish", lambda fit, n: steps.append(fit) or finish(fit, n))
+    app = open_page("your_data", part="trust", resamples=0)
+    assert [fit.awaits_check for fit in steps] == [True, False]
+    assert "Each half of the data was fitted alone" in texts(app)
+    result = steps[-1].result
+    cosines = np.sum(result.mixing_of_halves * result.mixing, axis=1)
+    assert np.all(np.degrees(np.arccos(cosines.clip(max=1))) < result.uncertainty)
+
+
 def test_the_example_of_voices_can_be_checked_by_ear(open_page, monkeypatch):
     played = []
     monkeypatch.setattr(by_ear, "wav_bytes", lambda sound, *_: played.append(sound) or b"")
@@ -60,6 +71,7 @@ def test_your_data_asks_where_a_file_is_ambiguous_and_keeps_names_as_text(open_p
     assert not any("![x](" in element.value for element in app.markdown)
 
 
+@pytest.mark.filterwarnings("ignore:.*(unexplained|leave out)")  # k is too small on purpose
 def test_the_script_repeats_the_pages_filtering_and_cleaning(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "it's.csv").write_bytes(example_table().read())
@@ -162,6 +174,7 @@ def test_several_runs_are_one_fit_and_what_was_left_out_is_listed(open_page, tmp
     ]
 
 
+@pytest.mark.filterwarnings("ignore:.*(unexplained|leave out)")  # k is too small on purpose
 def test_a_saved_model_takes_the_place_of_a_fit(open_page, tmp_path, monkeypatch):
     OverICA(3, random_state=0).fit(recordings.with_ecg()).save(tmp_path / "m.npz")
     model = "m.npz", (tmp_path / "m.npz").read_bytes()
