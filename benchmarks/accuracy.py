@@ -10,6 +10,7 @@ from benchmarks.report import header, real_data, row
 from overica_core import pipeline, recover_mixing
 from overica_core.common.matching import match
 from overica_core.common.symmetric import outer
+from overica_core.estimator.stability import stability
 from overica_core.experiments.sounds import match_sounds, separate_mixture
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import Recording, read_wav
@@ -18,7 +19,6 @@ from overica_core.planted.metrics import perfect_recovery
 from overica_core.planted.problem import Problem
 from overica_core.settings import DEFLATIONS, Settings
 from overica_core.sound.separation import line_up
-from overica_core.stability import stability
 
 SEEDS = range(1000, 1005)  # used nowhere else, so nothing was tuned on them
 

@@ -11,6 +11,10 @@ from typing import Any, cast
 # Old module, new module, and the names that went there. With no names, the whole module did.
 # A leading dot stands for the package, and old=new is a name that changed.
 MOVED = """
+.algorithm_1          .step_one.routing                   GENCOVS_PER_ATOM WIDE_GENCOVS_PER_ATOM
+.algorithm_1          .step_one.routing                   ATOMS_PER_SENSOR
+.algorithm_1          .settings                           GENCOV_SUBSPACES
+.applying             .estimator.applying
 .common               .common.threads                     LARGE_P T in_threads single_threaded
 .common.overheard     .common.warning_capture
 .common.overheard     .common.warning_capture             overheard=capture_warnings
@@ -22,13 +26,16 @@ MOVED = """
 .deflation            .step_two.strategies                EXACT_MISFIT=EXACT_DISTANCE
 .diagnosis            .planted.diagnosis
 .exact                .step_two.exact
+.experiments.held_out .inference.held_out
 .experiments.paper    .experiments.exact_program          ON_ATOM
 .experiments.recommend .experiments.recommend              Trial=Candidate
 .fista                .step_two.fista
+.fitted               .estimator.fitted
 .gencov               .step_one.gencov
 .geometry             .planted.geometry
 .glitches             .samples.glitches
-.inference.stability  .stability
+.inference.stability  .estimator.stability
+.inputs               .estimator.inputs
 .io.arrays            .io.matlab                          MATLAB_NUMBERS
 .io.audio             .io.recordings.audio
 .io.cifar             .io.images.cifar
@@ -52,11 +59,11 @@ MOVED = """
 .io.recordings.eeg    .io.recordings.channels             NOT_SIGNALS TRIGGER
 .io.spreadsheets      .io.tables.spreadsheets
 .io.tables            .io.tables.table                    Table read_grid select numeric_names
-.io.tables.formats    .io.grouping                        files_behind
 .io.tables.columns    .io.tables.columns                  Census=ColumnCounts
+.io.tables.formats    .io.grouping                        files_behind
 .io.tables.grid       .io.grid
 .io.tables.original   .io.original
-.io.tables.results    .runs                               cleaned_values
+.io.tables.results    .estimator.runs                     cleaned_values
 .io.tables.table      .io.wording                         MOST_NAMED
 .io.tables.text.clean .io.tables.text.regular_rows
 .io.tables.text.clean .io.tables.text.regular_rows        Clean=RegularRows read_clean=read_regular
@@ -73,7 +80,11 @@ MOVED = """
 .refinement           .refinement.fits.cumulants          SUSPECT
 .refinement           .refinement.fits.cumulants.loss     SOLVED descend
 .refinement           .refinement.search                  MAX_SWAPS
+.refinement.fits.characteristic.mixture .refinement.fits.characteristic.source_model
+.refinement.search    .refinement.search                  Fit=Searchable
 .rows                 .samples.rows
+.runs                 .estimator.runs
+.samples.neighbours   .samples.neighbours                 neighbours_tell=has_serial_dependence
 .sound.instruments    .planted.instruments
 .sound.party          .experiments.sounds
 .sound.party          .experiments.sounds                 Heard=ScoredSounds Party=Comparison
@@ -81,6 +92,7 @@ MOVED = """
 .sound.unmixing       .inference.wiener
 .source_scores        .planted.source_scores
 .sources              .inference.sources
+.stability            .estimator.stability
 .step_two.deflation   .step_two.strategies                STRATEGIES
 .step_two.deflation.adaptive      .step_two.strategies
 .step_two.deflation.clustering    .step_two.strategies
@@ -99,11 +111,11 @@ MOVED = """
 .synthetic            .planted.problem
 .vision.blends        .vision.blends                      glimpses=pictures_of_guesses
 .vision.blends        .vision.blends_input                LEAST_SIDE
+.vision.blends        .vision.light                       CLIPPED stretched
 .vision.blends_bands  .vision.blends_bands                alone=capon
 .vision.blends_edges  .vision.blends_edges                flattened=edge_preserving
 .vision.blends_signs  .vision.blends_signs                upright=choose_signs
 .vision.sparse_coding .vision.sparse_coding               pursue=matching_pursuit
-.vision.blends        .vision.light                       CLIPPED stretched
 .whitening            .samples.whitening
 """
 

@@ -9,6 +9,8 @@ import numpy as np
 from explorer.cli import shared
 from explorer.cli.outputs import Outputs, check_request, write_all
 from overica_core import InputError, pipeline
+from overica_core.estimator.runs import Run, notes_of, read_runs, rows_to_fit, saved_fit
+from overica_core.estimator.stability import stability
 from overica_core.io.arrays import ARRAY_SUFFIXES
 from overica_core.io.atomic import check_outputs
 from overica_core.io.files import File
@@ -18,9 +20,7 @@ from overica_core.io.options import HEADERS, RECORDING_FORMATS, SOUND_SUFFIXES
 from overica_core.io.tables.csv_export import mixing_csv
 from overica_core.io.tables.matching import doubts
 from overica_core.pipeline import Result
-from overica_core.runs import Run, notes_of, read_runs, rows_to_fit, saved_fit
 from overica_core.settings import Settings, check_count
-from overica_core.stability import stability
 
 
 def fit_and_write(args: Namespace) -> None:

@@ -10,15 +10,16 @@ import numpy as np
 
 from explorer.cli import shared
 from explorer.cli.table_options import RUN
-from overica_core import InputError, applying
+from overica_core import InputError
 from overica_core.common import Array
+from overica_core.estimator import applying
+from overica_core.estimator.runs import Run
 from overica_core.io.atomic import replacing
 from overica_core.io.models import SavedModel
 from overica_core.io.recordings.artefacts import Likeness, blinks_in, eye_columns, most_like
 from overica_core.io.recordings.filters import known_rate
 from overica_core.io.tables import results
 from overica_core.io.wording import listed
-from overica_core.runs import Run
 
 BLINKS = "blinks"
 

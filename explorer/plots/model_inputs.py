@@ -7,7 +7,7 @@ import numpy as np
 from overica_core.common import Array, unit_columns
 from overica_core.errors import InputError
 from overica_core.estimator import OverICA
-from overica_core.fit_record import FitRecord
+from overica_core.estimator.fit_record import FitRecord
 from overica_core.planted.problem import Problem
 
 

@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 
 from explorer.plots import theme
 from overica_core.common import Array
+from overica_core.estimator.stability import STABLE
 from overica_core.inference.notes import VAGUE
 from overica_core.inference.uncertainty import angles_to
 from overica_core.planted.source_scores import SourceScores
-from overica_core.stability import STABLE
 
 SHOWN_ROWS = 100
 MOST_PANELS, PANELS_A_ROW = 12, 4

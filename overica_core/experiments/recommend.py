@@ -17,7 +17,7 @@ from overica_core.algorithm_1 import StepOne
 from overica_core.common import Array, Progress, cosine_matrix, silent
 from overica_core.common.matching import RECOVERED_COSINE, match
 from overica_core.errors import InputError
-from overica_core.experiments.held_out import NEAR_BEST, HeldOut, halves, joins_in_halves
+from overica_core.inference.held_out import NEAR_BEST, HeldOut, halves, joins_in_halves
 from overica_core.samples.joins import Joined
 from overica_core.samples.rows import Rows
 from overica_core.settings import DEFLATIONS, Settings

@@ -1,1 +1,1 @@
-"""The stages after the paper's method, which start from its answer."""
+"""The methods that refine the SDP's directions. `candidates.py` lists those that apply."""

@@ -24,7 +24,7 @@ class Effort(IntEnum):
     FULL = 2  # for the winner
 
 
-class Fit(Protocol):
+class Searchable(Protocol):
     """An estimator at one point: k directions, and whatever else its model has."""
 
     @property
@@ -60,7 +60,7 @@ class Fit(Protocol):
     def answer(self, show: Show) -> Answer: ...
 
 
-F = TypeVar("F", bound=Fit)
+F = TypeVar("F", bound=Searchable)
 
 
 @dataclass(frozen=True)
@@ -195,9 +195,9 @@ def _lead(fit: F, other: F) -> float:
     return 1 / max(other.significance_over(fit), 1e-9)
 
 
-def _count(fit: Fit) -> int:
+def _count(fit: Searchable) -> int:
     return int(fit.directions.shape[1])
 
 
-def _loss(fit: Fit) -> float:
+def _loss(fit: Searchable) -> float:
     return fit.loss

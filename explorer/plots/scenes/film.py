@@ -16,7 +16,7 @@ from explorer.plots.scenes.frames import Frame, paced
 from overica_core.common import Array, unit_columns
 from overica_core.common.matching import RECOVERED_COSINE, match
 from overica_core.common.symmetric import symmetric_dim
-from overica_core.fit_record import FitRecord
+from overica_core.estimator.fit_record import FitRecord
 from overica_core.pipeline import Result
 from overica_core.planted.sdp_stage import SdpResult
 from overica_core.step_two.deflation import Deflation, Solve

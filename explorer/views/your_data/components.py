@@ -16,13 +16,13 @@ from explorer.widgets.canvas import mount
 from explorer.widgets.first_picture import is_painted
 from explorer.widgets.links import Values
 from explorer.widgets.page import chart
-from overica_core import applying
 from overica_core.common import Array
+from overica_core.estimator import applying
+from overica_core.estimator.runs import Run
+from overica_core.estimator.stability import STABLE
 from overica_core.inference.uncertainty import UNKNOWN
 from overica_core.io.tables.csv_export import source_names
 from overica_core.io.tables.table import Table
-from overica_core.runs import Run
-from overica_core.stability import STABLE
 
 WINDOW = 1000  # rows in a figure: about two to a pixel
 GLIMPSE, GLIMPSE_BINS = 600, 100  # rows on a card, and the columns that they are drawn in

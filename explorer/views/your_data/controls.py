@@ -10,10 +10,10 @@ from explorer.views.your_data.table_input import EXAMPLE, ChosenTable
 from explorer.widgets.controls import Choice, Control, Toggle, Whole, labelled
 from explorer.widgets.lab_controls import DEFLATION, MU, SEED
 from explorer.widgets.links import Values
+from overica_core.estimator.runs import at_rate
 from overica_core.inference.sources import METHODS
 from overica_core.io.tables.table import Table
 from overica_core.limits import MAX_COMPONENTS
-from overica_core.runs import at_rate
 
 CUTOFFS = (0.1, 0.5, 1, 2, 5, 10, 20, 50, 100)
 EEG_CUTOFF = 1.0  # Hz: the usual one before ICA, which drift would otherwise distract

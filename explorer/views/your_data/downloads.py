@@ -12,8 +12,8 @@ from explorer.views.your_data.fit import FittedRecording
 from explorer.views.your_data.script import table_script
 from explorer.widgets.links import Values
 from explorer.widgets.page import plain, remember
-from overica_core import applying
 from overica_core.common import Array
+from overica_core.estimator import applying
 from overica_core.io.models import model_bytes
 from overica_core.io.recordings.mne_objects import is_epochs
 from overica_core.io.tables.csv_export import mixing_csv

@@ -15,10 +15,10 @@ from explorer.widgets.links import Values
 from explorer.widgets.page import remember
 from overica_core import algorithm_1, pipeline
 from overica_core.common import Progress
+from overica_core.estimator.runs import Run, at_rate, rows_to_fit, saved_fit
 from overica_core.inference.sources import resolve_method
 from overica_core.io.models import SavedModel
 from overica_core.pipeline import Result
-from overica_core.runs import Run, at_rate, rows_to_fit, saved_fit
 from overica_core.settings import Settings
 
 T = TypeVar("T")

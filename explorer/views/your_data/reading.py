@@ -5,7 +5,7 @@ import streamlit as st
 
 from explorer.views.your_data.fit import Recording
 from explorer.views.your_data.summaries import stretches
-from overica_core.runs import Run
+from overica_core.estimator.runs import Run
 
 PREVIEW_ROWS = 100
 MOST_LISTED = 200  # columns, or bad stretches, of one run

@@ -26,7 +26,7 @@ def table_script(
     return f'''"""Repeats a fit of the OverICA Explorer. Run it in the data's folder."""
 
 from overica_core import OverICA
-from overica_core.runs import read_runs
+from overica_core.estimator.runs import read_runs
 
 runs = read_runs({paths!r}, **{reading!r})
 model = {model}

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from overica_core import applying
 from overica_core.common import Array
+from overica_core.estimator import applying
+from overica_core.estimator.runs import Run
 from overica_core.io.models import SavedModel
 from overica_core.io.recordings.artefacts import find_blinks
 from overica_core.io.recordings.electrodes import scalp_map
-from overica_core.runs import Run
 
 SURVEYED_VALUES = 2**22  # rows times components: bounds the memory and time of a survey
 SEGMENT = 512  # rows in each piece of Welch's spectrum

@@ -10,13 +10,13 @@ from explorer.views.your_data.example import EXAMPLES, Example
 from explorer.widgets.controls import Choice
 from explorer.widgets.page import remember, uploads
 from overica_core.errors import AmbiguousInput, InputError
+from overica_core.estimator.runs import in_channels, read_grids
 from overica_core.io.files import File
 from overica_core.io.grid import Grid
 from overica_core.io.grouping import main_file, recordings_in
 from overica_core.io.models import SavedModel, is_model, load_model
 from overica_core.io.options import TABLE_FORMATS
 from overica_core.io.tables.table import Table, numeric_names
-from overica_core.runs import in_channels, read_grids
 
 ENCODINGS = (None, "cp1252", "cp1250", "cp1251", "cp850", "mac-roman", "shift-jis", "gb18030")
 LABELS = {"axis": "Axis of the channels"}

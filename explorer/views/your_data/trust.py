@@ -10,8 +10,8 @@ from explorer.plots.stages import spectrum
 from explorer.views.your_data.fit import FittedRecording, forget_choices, result_of
 from explorer.widgets.page import chart, plain
 from overica_core.common import Array
+from overica_core.estimator.stability import stability
 from overica_core.pipeline import Result
-from overica_core.stability import stability
 
 UNASKED_SECONDS = 10  # refits that would take longer wait for a click
 

@@ -9,8 +9,8 @@ from explorer.views.your_data.figures import tuning_trials
 from explorer.views.your_data.fit import FittedRecording
 from explorer.widgets.page import chart, progress_bar, remember, stop_or_resume
 from explorer.widgets.trials import REDRAW_SECONDS
+from overica_core.estimator.runs import rows_to_fit
 from overica_core.experiments.recommend import Candidate, Tuner
-from overica_core.runs import rows_to_fit
 from overica_core.settings import Settings
 
 CAPTION = (

@@ -8,8 +8,8 @@ from explorer.views.your_data.table_input import choose_table
 from explorer.widgets.first_picture import charts_may_load
 from explorer.widgets.links import bind
 from explorer.widgets.page import plain
+from overica_core.estimator.stability import STABLE
 from overica_core.io.tables.matching import doubts
-from overica_core.stability import STABLE
 
 values = bind(controls.CONTROLS)
 title = st.empty()

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from overica_core import InputError
-from overica_core.experiments.held_out import HeldOut, halves
 from overica_core.experiments.recommend import Tuner, recommend
+from overica_core.inference.held_out import HeldOut, halves
 from overica_core.planted.problem import Problem
 from overica_core.settings import Settings
 

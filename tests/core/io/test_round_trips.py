@@ -20,10 +20,10 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from overica_core import InputError
+from overica_core.estimator.runs import read_runs
 from overica_core.io.options import CLEANED_SUFFIXES
 from overica_core.io.tables.results import check_cleaned, cleaned_file, losses, sources_file
 from overica_core.io.tables.text import delimited, encodings
-from overica_core.runs import read_runs
 from tests.core.io.support import read
 from tests.recordings import NAMES, RATE, edf_bytes, epochs_of, mne, raw_of, saved
 

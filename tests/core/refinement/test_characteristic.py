@@ -8,7 +8,7 @@ from overica_core import InputError, OverICA, algorithm_1, pipeline, recover_mix
 from overica_core.common.matching import match
 from overica_core.planted.problem import Problem
 from overica_core.refinement.fits.characteristic import CharacteristicFit
-from overica_core.refinement.fits.characteristic.mixture import FLAT, PEAKED
+from overica_core.refinement.fits.characteristic.source_model import FLAT, PEAKED
 from overica_core.refinement.fits.characteristic.target import Target
 from overica_core.settings import Settings
 

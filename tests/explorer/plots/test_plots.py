@@ -11,7 +11,7 @@ import pytest
 
 from explorer.plots import film, plot_atoms, plot_convergence, plot_spectrum
 from overica_core import InputError, OverICA, OverICAWarning
-from overica_core.fit_record import Iterates
+from overica_core.estimator.fit_record import Iterates
 from overica_core.planted.problem import Problem
 
 PROBLEM = Problem(p=6, k=8, n=20_000, sources=("uniform",), seed=1)

@@ -13,7 +13,7 @@ from overica_core.common import Array, Show, cosine_matrix, unseen
 from overica_core.common.chance import significance
 from overica_core.refinement.answer import CHARACTERISTIC, Answer, source_variances
 from overica_core.refinement.fits.characteristic import additions
-from overica_core.refinement.fits.characteristic.mixture import FLAT, PEAKED, Mixture
+from overica_core.refinement.fits.characteristic.source_model import FLAT, PEAKED, SourceModel
 from overica_core.refinement.fits.characteristic.target import Target
 from overica_core.refinement.search import Effort
 from overica_core.samples.whitened import Samples
@@ -28,7 +28,7 @@ TIE_RIDGE = 300.0  # holds the densities' parameters within about 0.06 of each o
 
 
 @dataclass(frozen=True)
-class CharacteristicFit(Mixture):
+class CharacteristicFit(SourceModel):
     all_sensors: Array | None = None  # until noise on them is modelled
 
     @classmethod

@@ -6,9 +6,9 @@ from typing import TypeVar
 import numpy as np
 
 from overica_core.common import Array, unit_columns
-from overica_core.refinement.fits.characteristic.mixture import FLAT, PEAKED, Mixture
+from overica_core.refinement.fits.characteristic.source_model import FLAT, PEAKED, SourceModel
 
-M = TypeVar("M", bound=Mixture)
+M = TypeVar("M", bound=SourceModel)
 
 CANDIDATES_PER_SENSOR = 40  # directions tried for a new source
 SPLIT_OFFSET = 0.3  # the halves of a split source start about 17° to either side
@@ -54,7 +54,7 @@ def _envelope(u: Array) -> Array:
     return np.asarray(np.exp(-u * u / 8))
 
 
-def _best_scoring(fit: Mixture, shapes: list[Array]) -> int:
+def _best_scoring(fit: SourceModel, shapes: list[Array]) -> int:
     """A score test: the candidate whose shapes, times φ, explain most that the fit cannot."""
     effects = fit.target.weigh(np.stack(shapes, axis=1) * fit.values.astype(np.complex64))
     flat = effects.reshape(-1, effects.shape[-1])

@@ -8,11 +8,11 @@ import pytest
 import scipy.io
 
 from overica_core import InputError
+from overica_core.estimator.runs import Run, read_runs, rows_to_fit
 from overica_core.io.files import File
 from overica_core.io.grouping import recordings_in
 from overica_core.io.tables import read_table
 from overica_core.io.tables.results import cleaned_file
-from overica_core.runs import Run, read_runs, rows_to_fit
 from overica_core.samples.joins import joins_of
 from overica_core.samples.rows import chunks
 from tests.core.io.support import read

@@ -7,12 +7,12 @@ from sklearn.utils.validation import check_array
 
 from overica_core.common import Array
 from overica_core.errors import InputError
+from overica_core.estimator.runs import Run
 from overica_core.io.models import SavedModel
 from overica_core.io.recordings.mne_objects import OriginalRecording, grid_of, is_mne
 from overica_core.io.tables.matching import for_model, matched
 from overica_core.io.tables.results import changes_to
 from overica_core.io.tables.table import Table, select
-from overica_core.runs import Run
 from overica_core.samples.rows import check_finite, dense
 
 

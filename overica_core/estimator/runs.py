@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from overica_core.applying import Series, without
 from overica_core.common import Array
 from overica_core.errors import InputError
+from overica_core.estimator.applying import Series, without
 from overica_core.io.files import File
 from overica_core.io.grid import Grid, row_blocks
 from overica_core.io.grouping import main_file, recordings_in

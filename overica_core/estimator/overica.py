@@ -9,15 +9,17 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from overica_core import algorithm_1, inputs, pipeline
+from overica_core import algorithm_1, pipeline
 from overica_core.common import Progress, silent
 from overica_core.errors import InputError, OverICAWarning
-from overica_core.fit_record import FitRecord, Iterates
-from overica_core.fitted import Fitted
+from overica_core.estimator import inputs
+from overica_core.estimator.fit_record import FitRecord, Iterates
+from overica_core.estimator.fitted import Fitted
+from overica_core.estimator.runs import rows_to_fit, saved_fit
+from overica_core.estimator.stability import stability
 from overica_core.inference.sources import METHODS
 from overica_core.io.files import File
 from overica_core.io.models import SavedModel, load_model
-from overica_core.runs import rows_to_fit, saved_fit
 from overica_core.samples.cumulants import Cumulants
 from overica_core.samples.rows import Rows
 from overica_core.settings import (
@@ -28,7 +30,6 @@ from overica_core.settings import (
     check_count,
     seed_from,
 )
-from overica_core.stability import stability
 from overica_core.step_two.fista import Trace
 from overica_core.step_two.strategies import Strategy, from_saved
 

@@ -11,18 +11,18 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from overica_core import applying, inputs
-from overica_core.applying import Series
 from overica_core.common import Array
 from overica_core.errors import InputError, OverICAWarning
-from overica_core.experiments import held_out
+from overica_core.estimator import applying, inputs
+from overica_core.estimator.applying import Series
+from overica_core.estimator.output_per_run import OutputPerRun
+from overica_core.estimator.runs import Run, rows_to_fit
+from overica_core.inference import held_out
 from overica_core.inference.sources import METHODS, linear_unmixing
 from overica_core.io.atomic import write_atomically
 from overica_core.io.models import SavedModel, model_bytes
 from overica_core.io.tables.matching import doubts
 from overica_core.io.tables.results import lined_up
-from overica_core.output_per_run import OutputPerRun
-from overica_core.runs import Run, rows_to_fit
 from overica_core.samples.rows import check_finite, is_sparse
 from overica_core.settings import (
     check_choice,

@@ -19,7 +19,7 @@ LEAST_GAIN = 0.1
 
 
 @dataclass(frozen=True)
-class Mixture:
+class SourceModel:
     """z = Σ aᵢ·sᵢ, and perhaps Gaussian noise along each of `sensors`."""
 
     target: Target
