@@ -30,7 +30,8 @@ MOVED = """
 .figures.scenes.geometry           .plots.scenes.geometry
 .figures.scenes.photographs        .views.photographs.scenes
 .figures.scenes.photographs        .views.photographs.scenes      Glance=FirstScreen
-.figures.scenes.reel               .plots.scenes.reel
+.figures.scenes.reel               .plots.scenes.film_scene
+.figures.scenes.reel               .plots.scenes.film_scene       reel=film_scene
 .figures.scenes.solve              .plots.scenes.solve
 .figures.scenes.tiles              .plots.scenes.tiles
 .figures.scenes.tiles              .plots.scenes.tiles            HUNTING=SOLVING
@@ -68,6 +69,7 @@ MOVED = """
 .panels.patch_wall                 .widgets.patch_wall
 .panels.photographs                .views.photographs
 .panels.photographs.inputs         .views.photographs.inputs
+.panels.photographs.inputs         .views.photographs.inputs      study=unmixing
 .panels.photographs.results        .views.photographs.results
 .panels.player                     .widgets.player
 .panels.questions                  .views.tuning.questions
@@ -87,6 +89,7 @@ MOVED = """
 .panels.stages                     .views.lab.stages
 .panels.story                      .views.start.chapters
 .panels.story.frame                .views.start.frame
+.panels.story.frame                .views.start.frame             beat=passage
 .panels.story.mixtures             .views.start.mixtures
 .panels.story.patches              .views.start.patches
 .panels.story.solver               .views.start.solver
@@ -111,6 +114,9 @@ MOVED = """
 .runs.photographs                  .views.photographs.fits        shared_study=shared_unmixing
 .runs.planted                      .fits.planted
 .runs.planted                      .fits.planted                  Run=WatchedFit
+.runs.planted                      .fits.planted                  rival=fastica_components
+.runs.planted                      .fits.planted                  rival_if_fitted=fastica_if_fitted
+.runs.planted                      .fits.planted                  run=watched_fit
 .runs.recording                    .views.your_data.summaries
 .runs.samples                      .fits.samples
 .runs.sandbox                      .fits.planar
@@ -132,6 +138,9 @@ MOVED = """
 .ui.controls                       .widgets.controls
 .ui.fit_controls                   .widgets.fit_controls
 .ui.lab_controls                   .widgets.lab_controls
+.ui.lab_controls                   .widgets.lab_setup             presets settle lowered
+.ui.lab_controls                   .widgets.lab_setup             to_setup to_values command
+.ui.lab_controls                   .widgets.lab_sidebar           show new_mixture_button
 .ui.links                          .widgets.links
 .ui.page                           .widgets.page
 .ui.sweep_controls                 .views.tuning.sweep_controls

@@ -93,7 +93,10 @@ MOVED = """
 .source_scores        .planted.source_scores
 .sources              .inference.sources
 .stability            .estimator.stability
-.step_two.deflation   .step_two.strategies                STRATEGIES
+.step_two.deflation   .step_two.deflation.released        STRATEGIES
+.step_two.deflation.adaptive      .step_two.deflation.released adaptive
+.step_two.deflation.clustering    .step_two.deflation.released clustering
+.step_two.deflation.semi_adaptive .step_two.deflation.released semi_adaptive
 .step_two.deflation.adaptive      .step_two.strategies
 .step_two.deflation.clustering    .step_two.strategies
 .step_two.deflation.clustering    .step_two.deflation.atom_solver BATCH

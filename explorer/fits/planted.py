@@ -31,11 +31,11 @@ LETTERS = Setup.of(p=PIXELS, k=CHARACTERS, mixing_kind="letters")  # what the La
 
 AZIMUTHS = np.arange(3, 360, 6)
 ELEVATIONS = np.arange(-87, 90, 6)
-RIVAL_ROWS = 200_000  # FastICA holds all its rows at once
+FASTICA_ROWS = 200_000  # FastICA holds all its rows at once
 # Each fit under way holds its samples, so their number bounds the server's memory. With three,
 # a quick fit need not wait behind one or two slow ones.
 _turns = BoundedSemaphore(3)
-_rival_turns = BoundedSemaphore(1)  # a queue of their own, so that no fit waits for a rival
+_fastica_turns = BoundedSemaphore(1)  # a queue of their own, so that no fit waits for FastICA
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def advice(setup: Setup, progress: Progress = silent) -> Advice:
 
 
 @shared(250, key=lambda setup, progress=silent: setup)
-def run(setup: Setup, progress: Progress = silent) -> WatchedFit:
+def watched_fit(setup: Setup, progress: Progress = silent) -> WatchedFit:
     return watched(step_one(setup, progress), setup.settings, progress)
 
 
@@ -106,23 +106,23 @@ def watched(observed: StepOne, settings: Settings, progress: Progress) -> Watche
 
 
 def solve(setup: Setup, progress: Progress = silent) -> Result:
-    return run(setup, progress).result
+    return watched_fit(setup, progress).result
 
 
 @cached(LRUCache(64), key=lambda problem, progress=silent: problem, condition=Condition())
-def rival(problem: Problem, progress: Progress = silent) -> Array:
+def fastica_components(problem: Problem, progress: Progress = silent) -> Array:
     """FastICA's components, from the same samples."""
-    with turn(progress, _rival_turns), single_threaded():
+    with turn(progress, _fastica_turns), single_threaded():
         if problem.n is None:
-            X = problem.draw(RIVAL_ROWS)[1]
+            X = problem.draw(FASTICA_ROWS)[1]
         else:
             chunks = Remembered.of(problem).chunks()
-            X = np.concatenate(list(islice(chunks, ceil(RIVAL_ROWS / CHUNK_ROWS))))
-        return fastica(X[:RIVAL_ROWS], problem.k, problem.seed)
+            X = np.concatenate(list(islice(chunks, ceil(FASTICA_ROWS / CHUNK_ROWS))))
+        return fastica(X[:FASTICA_ROWS], problem.k, problem.seed)
 
 
-def rival_if_fitted(problem: Problem) -> Array | None:
-    return rival(problem) if problem in (rival.cache or ()) else None
+def fastica_if_fitted(problem: Problem) -> Array | None:
+    return fastica_components(problem) if problem in (fastica_components.cache or ()) else None
 
 
 @shared(5, key=lambda problem, settings, _: (problem, settings))

@@ -22,7 +22,8 @@ def deflation_map(
     n_kept = len(set(clusters) - {None})  # the best clusters have the lowest labels
     x = 1 + np.r_[np.where(labels < n_kept, labels, labels - n_kept + k), adaptive]
     y = np.array([np.sum(x[: i + 1] == column) for i, column in enumerate(x)])
-    solves = deflation.starts + [deflation.atoms[i].solve for i in adaptive]
+    starts = deflation.starts if len(labels) else []  # only clustered ones have a column
+    solves = starts + [deflation.atoms[i].solve for i in adaptive]
     ends = np.array([solve.direction for solve in solves]).T
     outside = distance_from_span(deflation.basis, ends).clip(min=1e-12)
     hit = cosine_matrix(to_data(ends), truth).max(axis=1) >= RECOVERED_COSINE

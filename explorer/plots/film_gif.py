@@ -11,7 +11,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont, ImageOps
 
 from explorer.plots import theme
 from explorer.plots.scenes import tiles
-from explorer.plots.scenes.film import Frame
+from explorer.plots.scenes.frames import Frame
 from explorer.plots.solve_gif import heatmap
 from overica_core.common import Array
 from overica_core.common.symmetric import outer

@@ -10,7 +10,7 @@ from explorer.plots.canvas.standalone import standalone
 from explorer.plots.model_inputs import record_of, true_mixing
 from explorer.plots.scenes import tiles
 from explorer.plots.scenes.film import Film
-from explorer.plots.scenes.reel import reel
+from explorer.plots.scenes.film_scene import film_scene
 from overica_core.errors import InputError
 from overica_core.estimator import OverICA
 from overica_core.io.atomic import write_atomically
@@ -99,6 +99,6 @@ def film(model: OverICA, truth: Any = None) -> Animation:
         )
     look = tiles.look(p, truth.grid if isinstance(truth, Problem) else None)
     frames = Film(mixing, record, record.refinement).frames
-    scene = reel(frames, mixing, look) | {"height": PICTURE_HEIGHT}
+    scene = film_scene(frames, mixing, look) | {"height": PICTURE_HEIGHT}
     page = standalone("plots/canvas/film", scene, "OverICA in motion")
     return Animation(page, [frame.line for frame in frames])

@@ -10,7 +10,7 @@ from explorer.fits import planted
 from explorer.fits.caches import shared
 from explorer.plots.canvas.standalone import standalone
 from explorer.plots.scenes import comparisons, tiles
-from explorer.widgets import lab_controls, wall
+from explorer.widgets import lab_controls, lab_setup, wall
 from explorer.widgets.canvas import mount
 from explorer.widgets.controls import Choice, Rungs
 from explorer.widgets.links import Values
@@ -55,7 +55,7 @@ class Comparison:
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "Comparison":
-        kind, setup = values["compare"], lab_controls.to_setup(values)
+        kind, setup = values["compare"], lab_setup.to_setup(values)
         if setup.settings.solver == "exact":  # it has no μ, no steps and only one deflation
             setup = setup.changed(solver="fista")
         starts = values.get("starts") or USUAL_STARTS
@@ -123,7 +123,7 @@ def scene(comparison: Comparison, atoms: bool, progress: Progress) -> tiles.Scen
         with planted.turn(progress):
             raced = race(step_one, first.settings, progress)
         return comparisons.momentum_scene(raced, step_one, truth, look, first.settings.mu)
-    runs = [planted.sdp(setup, progress) for setup in comparison.setups]
+    results = [planted.sdp(setup, progress) for setup in comparison.setups]
     make = comparisons.penalty_scene if comparison.kind == "mu" else comparisons.deflation_scene
     with planted.turn(progress):
-        return make(runs, truth, look)
+        return make(results, truth, look)

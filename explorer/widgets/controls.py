@@ -47,6 +47,8 @@ class Control:
 
 @dataclass(frozen=True, kw_only=True)
 class Whole(Control):
+    """A whole number between two limits."""
+
     low: int
     high: int
     typed: bool = False  # a box to type in, not a slider

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from explorer.widgets import lab_controls as lab
+from explorer.widgets import lab_setup, lab_sidebar
 from explorer.widgets.controls import Control
 from explorer.widgets.links import Values
 from overica_core.settings import most_components
@@ -44,7 +45,7 @@ class FitControls:
     def settle(self, values: Values) -> None:
         """For `bind`."""
         p, k = self.named["p"].key, self.named["k"].key
-        values[k] = lab.lowered(values[k], most_components(values[p]), values[p])
+        values[k] = lab_setup.lowered(values[k], most_components(values[p]), values[p])
 
     def show(self, values: Values) -> None:
         p, k, mu, deflation, noise, seed = self.controls
@@ -52,4 +53,4 @@ class FitControls:
         k.show(max_value=min(getattr(k, "high", lab.K.high), most_components(values[p.key])))
         for control in (mu, deflation, noise):
             control.show()
-        lab.new_mixture_button(seed.key)
+        lab_sidebar.new_mixture_button(seed.key)

@@ -10,9 +10,10 @@ from explorer.fits.caches import shared
 from explorer.plots.canvas.standalone import standalone
 from explorer.plots.film_gif import film_gif
 from explorer.plots.scenes import tiles
-from explorer.plots.scenes.film import Film, Frame, numbered_solves
+from explorer.plots.scenes.film import Film, numbered_solves
+from explorer.plots.scenes.film_scene import film_scene
+from explorer.plots.scenes.frames import Frame
 from explorer.plots.scenes.listing import deflation_listing
-from explorer.plots.scenes.reel import reel
 from explorer.widgets import solver, wall
 from explorer.widgets.canvas import mount
 from overica_core.experiments.sweep import Setup
@@ -22,21 +23,21 @@ from overica_core.planted.sdp_stage import is_uninformative
 def frames(setup: Setup, refinement: bool = False) -> list[Frame]:
     """The film of the SDP, or of refinement. It is the second if the SDP can say nothing."""
     if refinement or is_uninformative(setup.problem):
-        run = planted.run(setup)
-        return Film(setup.problem.mixing, run.result, run.later, from_sdp=True).frames
+        watched = planted.watched_fit(setup)
+        return Film(setup.problem.mixing, watched.result, watched.later, from_sdp=True).frames
     return Film(setup.problem.mixing, planted.sdp(setup)).frames
 
 
 @shared(30, key=lambda setup, atoms=False, refinement=False: (setup, atoms, refinement))
 def scene(setup: Setup, atoms: bool = False, refinement: bool = False) -> tiles.Scene:
     look = wall.look_of(setup.problem, atoms)
-    return reel(frames(setup, refinement), setup.problem.mixing, look)
+    return film_scene(frames(setup, refinement), setup.problem.mixing, look)
 
 
 def play(
     film: tiles.Scene, key: str, height: int | None = None, **on: Callable[[Any], None]
 ) -> None:
-    """Any `reel`. Of a clicked tile, `picked` gets the solve, and `heard` the true component."""
+    """A click on a tile sends its solve to `picked`, and its true component to `heard`."""
     clicks = {"clickable": "picked" in on, "audible": "heard" in on}
     mount("plots/canvas/film", key, film | {"height": height} | clicks, **on)
 
@@ -78,6 +79,6 @@ def downloads(setup: Setup, atoms: bool = False) -> None:
 def gif(setup: Setup, atoms: bool = False) -> bytes:
     """The film under the wall of methods."""
     problem = setup.problem
-    planted.rival(problem)
+    planted.fastica_components(problem)
     above = wall.comparison(setup, atoms)
     return film_gif(frames(setup), problem.mixing, wall.look_of(problem, atoms), above)

@@ -55,9 +55,9 @@ def solver(setup: Setup, values: Values) -> None:
 
 def describe(setup: Setup) -> list[str]:
     """A title for each solve, by its number."""
-    run = planted.sdp(setup)
-    solves, started = numbered_solves(run.deflation), set(map(id, run.deflation.starts))
-    cosines = cosine_matrix(run.step_one.to_data(directions_of(solves)), setup.problem.mixing)
+    sdp = planted.sdp(setup)
+    solves, started = numbered_solves(sdp.deflation), set(map(id, sdp.deflation.starts))
+    cosines = cosine_matrix(sdp.step_one.to_data(directions_of(solves)), setup.problem.mixing)
     return [
         f"Solve {number}, {'from a random start' if id(solve) in started else 'found adaptively'}: "
         f"ends {np.degrees(np.arccos(row.max())):.1f}° from true {row.argmax() + 1}"
@@ -73,12 +73,12 @@ def one_solve(
     controls: Callable[[], None] | None = None,
 ) -> None:
     """The solve takes the rest of the screen if it has `controls`, which stand under it."""
-    run, problem = planted.sdp(setup), setup.problem
-    solve = numbered_solves(run.deflation)[number - 1]
-    truth = run.step_one.to_subspace(problem.mixing)
+    sdp, problem = planted.sdp(setup), setup.problem
+    solve = numbered_solves(sdp.deflation)[number - 1]
+    truth = sdp.step_one.to_subspace(problem.mixing)
     if setup.settings.solver == "exact":
         chart(
-            certificate(solve_exact(run.deflation.basis, solve.objective), truth),
+            certificate(solve_exact(sdp.deflation.basis, solve.objective), truth),
             "The dual matrix Z vanishes wherever B does not, which proves that B is optimal. With "
             "an exact W, the ellipsoid E passes through every true component.",
         )
@@ -90,7 +90,7 @@ def one_solve(
         )
         return
 
-    scene = solve_scene(run, solve, problem.mixing, look_of(problem), overlay=plain)
+    scene = solve_scene(sdp, solve, problem.mixing, look_of(problem), overlay=plain)
     mount("plots/canvas/solve", key, scene | {"fill": bool(controls)})
     if controls and presenting():
         return
@@ -107,12 +107,12 @@ def one_solve(
         said.append("The dashed curves have no momentum.")
     if setup.settings.solver == "projected-gradient":
         said.append("Plain projected gradient keeps z at 1, so its Y is always B.")
-    if run.step_one.whitened:
+    if sdp.step_one.whitened:
         said.append(
             "The matrices belong to the **whitened** data, which has been stretched until its "
             "covariance is the identity."
         )
-    if solve.hunt:
+    if solve.earlier:
         said.append("This solve polishes an atom that was first found in a deflated W.")
     st.caption(" ".join(said))
     st.latex(
@@ -122,7 +122,7 @@ def one_solve(
     animation_downloads(
         "fista",
         lambda: standalone("plots/canvas/solve", scene, "One solve of OverICA"),
-        lambda: fista_gif(run.deflation.replay(solve, setup.settings), truth),
+        lambda: fista_gif(sdp.deflation.replay(solve, setup.settings), truth),
     )
 
 

@@ -68,16 +68,16 @@ def show(setup: Setup, key: str, atoms: bool = False) -> None:
     A session keeps a fragment's arguments, also for a while after it closes, so none is a result.
     """
 
-    def fit_rival(_: Any) -> None:
+    def fit_fastica(_: Any) -> None:
         # Any look at the session lets Streamlit abandon the wait, if a control has changed.
-        planted.rival(setup.problem, lambda *_: st.session_state.get(key))
+        planted.fastica_components(setup.problem, lambda *_: st.session_state.get(key))
 
-    rows_of_tiles(comparison(setup, atoms), key, SMALL, ready=fit_rival)
+    rows_of_tiles(comparison(setup, atoms), key, SMALL, ready=fit_fastica)
     st.container(key=f"on-{key}").caption(_on_fastica(setup.problem, atoms))
 
 
 def _on_fastica(problem: Problem, atoms: bool) -> str:
-    p, k, found = problem.p, problem.k, planted.rival_if_fitted(problem)
+    p, k, found = problem.p, problem.k, planted.fastica_if_fitted(problem)
     said = f"Numbers{' and wedges' * (look_of(problem, atoms)['kind'] == 'bars')} are degrees off."
     if found is not None:
         matched = match(problem.mixing, found)
@@ -103,7 +103,7 @@ def comparison(setup: Setup, atoms: bool = False) -> list[tiles.Scene]:
         return scored("PCA", truth, axes, look)
 
     def fastica() -> tiles.Scene:
-        if (found := planted.rival_if_fitted(problem)) is None:
+        if (found := planted.fastica_if_fitted(problem)) is None:
             return tiles.row("FastICA", truth[:, :0], look, "fitting…", labels=[])
         return scored("FastICA", truth, found, look, angles=True)
 

@@ -58,14 +58,14 @@ class Symptoms:
 
 def advise(
     problem: Problem,
-    run: SdpResult,
+    sdp: SdpResult,
     progress: Progress = silent,
     sample_sizes: Sequence[int] = SAMPLE_SIZES,
 ) -> Advice:
     """The main cause of a run's misses. More samples are advised only from `sample_sizes`."""
     p, k = problem.p, problem.k
     gaussians = problem.source_names.count("gaussian")
-    score = match(problem.mixing, run.mixing)
+    score = match(problem.mixing, sdp.mixing)
     if gaussians > 1 and (score.recovered < k or is_uninformative(problem)):
         text = (
             f"{gaussians} of the sources are Gaussian. They leave no trace beyond the covariance, "
@@ -78,7 +78,7 @@ def advise(
             "holds every symmetric matrix, so nothing in it marks out the true components."
         )
         return Advice("The SDP can say nothing here", text)
-    symptoms = measure(problem, run)
+    symptoms = measure(problem, sdp)
     if score.recovered == k:
         text = (
             "The paper's semidefinite program, or SDP, searches a subspace W that the data gives. "
@@ -92,8 +92,8 @@ def advise(
 
     # Of the changes that help, take the one that helps most. Step II's come first, and win a tie.
     best, best_score = None, score
-    for advice in _step_two_changes(run, symptoms):
-        tried = solve_sdp(run.step_one, replace(run.settings, **advice.change), progress)
+    for advice in _step_two_changes(sdp, symptoms):
+        tried = solve_sdp(sdp.step_one, replace(sdp.settings, **advice.change), progress)
         tried_score = match(problem.mixing, tried.mixing)
         if _is_better(tried_score, best_score, k):
             text = f"{advice.text} With this change the SDP recovers {tried_score.recovered}."
@@ -101,19 +101,19 @@ def advise(
         if best and best_score.recovered == k:
             return best
     if problem.n is not None and not (best and best_score.recovered >= SHORTFALL * k):
-        exact_w = run_step_one(problem.population(), run.settings)
-        exact_score = match(problem.mixing, solve_sdp(exact_w, run.settings, progress).mixing)
+        exact_w = run_step_one(problem.population(), sdp.settings)
+        exact_score = match(problem.mixing, solve_sdp(exact_w, sdp.settings, progress).mixing)
         if _is_better(exact_score, best_score, k):
-            return _about_step_one(problem, run, symptoms, exact_score, sample_sizes)
+            return _about_step_one(problem, sdp, symptoms, exact_score, sample_sizes)
     return best or _about_the_mixture(problem, score)
 
 
-def measure(problem: Problem, run: SdpResult) -> Symptoms:
-    deflation, gaps = run.deflation, [0.0]
-    if run.settings.solver != "exact":
+def measure(problem: Problem, sdp: SdpResult) -> Symptoms:
+    deflation, gaps = sdp.deflation, [0.0]
+    if sdp.settings.solver != "exact":
         spread_out = deflation.atoms[:: max(len(deflation.atoms) // REPLAYED, 1)]
-        gaps = [deflation.replay(atom.solve, run.settings).gaps[-1] for atom in spread_out]
-    truth = run.step_one.to_subspace(problem.mixing)
+        gaps = [deflation.replay(atom.solve, sdp.settings).gaps[-1] for atom in spread_out]
+    truth = sdp.step_one.to_subspace(problem.mixing)
     return Symptoms(
         gap=float(np.median(gaps)),
         distance=float(np.median(distance_from_span(deflation.basis, deflation.directions))),
@@ -124,8 +124,8 @@ def measure(problem: Problem, run: SdpResult) -> Symptoms:
 def diagnose(problem: Problem, result: Result) -> list[str]:
     """`advise` for a pipeline's result, as plain sentences. Empty if all went well."""
     mixing, seconds = result.sdp_model.mixing, result.sdp_seconds
-    run = SdpResult(result.settings, result.step_one, result.deflation, mixing, seconds)
-    advice = advise(problem, run)
+    sdp = SdpResult(result.settings, result.step_one, result.deflation, mixing, seconds)
+    advice = advise(problem, sdp)
     return [f"{advice.cause}. {advice.text}"] if advice.cause else []
 
 
@@ -145,9 +145,9 @@ def _is_better(score: Match, than: Match, k: int) -> bool:
     return score.recovered >= than.recovered and score.a_error < SHORTFALL * than.a_error
 
 
-def _step_two_changes(run: SdpResult, symptoms: Symptoms) -> Iterator[Advice]:
+def _step_two_changes(sdp: SdpResult, symptoms: Symptoms) -> Iterator[Advice]:
     """The changes of Step II that the measurements make worth trying."""
-    settings, usual = run.settings, Settings()
+    settings, usual = sdp.settings, Settings()
     if settings.solver == "exact":
         text = (
             "The exact program must stay inside a W that is only estimated, and it has no restarts."
@@ -177,13 +177,13 @@ def _step_two_changes(run: SdpResult, symptoms: Symptoms) -> Iterator[Advice]:
         text = f"G is re-aimed too seldom to reach every atom. {outside}"
         yield Advice("Too few rounds", text, {"rounds": usual.rounds})
     if settings.deflation != usual.deflation:
-        yield Advice(*_about_deflation(run), {"deflation": usual.deflation})
+        yield Advice(*_about_deflation(sdp), {"deflation": usual.deflation})
 
 
-def _about_deflation(run: SdpResult) -> tuple[str, str]:
-    deflation, k = run.deflation, len(run.deflation.atoms)
+def _about_deflation(sdp: SdpResult) -> tuple[str, str]:
+    deflation, k = sdp.deflation, len(sdp.deflation.atoms)
     clusters = len(set(deflation.labels))
-    if run.settings.deflation_name == "clustering" and clusters < k:
+    if sdp.settings.deflation_name == "clustering" and clusters < k:
         text = (
             f"The {len(deflation.starts)} random starts ended on only {clusters} different atoms."
         )
@@ -196,7 +196,7 @@ def _about_deflation(run: SdpResult) -> tuple[str, str]:
 
 
 def _about_step_one(
-    problem: Problem, run: SdpResult, symptoms: Symptoms, exact: Match, sample_sizes: Sequence[int]
+    problem: Problem, sdp: SdpResult, symptoms: Symptoms, exact: Match, sample_sizes: Sequence[int]
 ) -> Advice:
     """The same solves did better on the exact W, so its estimate is to blame."""
     assert problem.n is not None
@@ -204,14 +204,14 @@ def _about_step_one(
         f"The true atoms lie {symptoms.true_distance:.1%} outside the estimated W. On the exact W, "
         f"the same solver recovers {exact.recovered}."
     )
-    if run.settings.subspace in ("published", "gencov") and run.step_one.rows is not None:
-        better = replace(run.settings, subspace="auto", n_gencovs=None)
-        tried = solve_sdp(run_step_one(run.step_one.rows, better), better)
-        scores = [match(problem.mixing, each.mixing) for each in (tried, run)]
+    if sdp.settings.subspace in ("published", "gencov") and sdp.step_one.rows is not None:
+        better = replace(sdp.settings, subspace="auto", n_gencovs=None)
+        tried = solve_sdp(run_step_one(sdp.step_one.rows, better), better)
+        scores = [match(problem.mixing, each.mixing) for each in (tried, sdp)]
         if _is_better(scores[0], scores[1], problem.k):
             text = f"{evidence} From the cumulants it recovers {scores[0].recovered}."
             return Advice("Step I's estimator", text, {"subspace": "auto", "n_gencovs": None})
-    needed = max(samples_needed(problem, run) or 0, LEAST_GROWTH * problem.n)
+    needed = max(samples_needed(problem, sdp) or 0, LEAST_GROWTH * problem.n)
     enough = [n for n in sample_sizes if n >= needed]
     # Past the largest size on offer there is only n = ∞, which the exact W has just checked.
     return Advice("Too few samples", evidence, {"n": enough[0] if enough else None})

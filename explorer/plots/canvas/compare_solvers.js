@@ -72,6 +72,8 @@ function journey(moment, column, box, highest) {
   });
   const star = { size: 26, colour: colours.true, halo: true };
   write(context, colours, "★", ...at(1, scene.true_outside), star);
+  const [starX, starY] = at(1, scene.true_outside);
+  write(context, colours, "truth", starX - 6, starY - 19, { size: 12, halo: true });
   for (const head of heads) dot(context, head, 4.5, colours.iterate, colours.background, 1);
 }
 

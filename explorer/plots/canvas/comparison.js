@@ -18,7 +18,8 @@ export default function create(root) {
   root.append(element("div", { class: "status brief" }, count, line), canvas, transport.element);
   let scene, colours, width, height, zoom;
 
-  const scored = ({ name, recovered }) => (scene.k ? `${name}: ${recovered} of ${scene.k}` : name);
+  const scored = ({ name, recovered }) =>
+    scene.k ? `${name} finds ${recovered} of ${scene.k}` : name;
 
   function show(index, blend) {
     if (!width) return;
@@ -28,7 +29,7 @@ export default function create(root) {
     const boxes = scene.columns.map((column, i) => {
       const middle = (i + 0.5) * across;
       const title = revealed ? scored(column) : column.name;
-      write(context, colours, title, middle, 11, { size: 17, weight: 700 });
+      write(context, colours, title, middle, 11, { size: across < 215 ? 14 : 17, weight: 700 });
       if (revealed) write(context, colours, column.outcome, middle, 30, { size: 14 });
       const divider = { strokeStyle: colours.neutral, lineWidth: 1, globalAlpha: 0.45 };
       const bottom = scene.kind === "solver" ? HEADING : height; // those two share their chart

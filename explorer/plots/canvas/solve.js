@@ -51,18 +51,24 @@ export default function create(root) {
   }
 
   function curves(box, field, options, cursor) {
-    const all = solve.runs.flatMap((run) => [...run[field]]);
+    const all = solve.traces.flatMap((curve) => [...curve[field]]);
     const y = [Math.min(...all), Math.max(...all)];
-    const x = [0, Math.max(...solve.runs.map((run) => run[field].length)) - 1];
+    const x = [0, Math.max(...solve.traces.map((curve) => curve[field].length)) - 1];
     const at = axes(context, colours, box, { ...options, across: "step", x, y });
-    solve.runs.forEach((run, plain) => {
+    solve.traces.forEach((curve, plain) => {
       const strokeStyle = plain ? colours.accent : colours.iterate;
-      const points = Array.from(run[field], (value, i) => at(i, value));
+      const points = Array.from(curve[field], (value, i) => at(i, value));
       trace(context, points, { strokeStyle, lineWidth: 2, dash: plain ? [5, 5] : [] });
-      for (const [u, v] of Array.from(run.restarts, (i) => points[i]))
+      for (const [u, v] of Array.from(curve.restarts, (i) => points[i]))
         segment(context, [u, v - 5], [u, v + 5], { strokeStyle, lineWidth: 1 });
     });
-    dot(context, at(cursor, solve.runs[0][field][cursor]), 5, colours.iterate, colours.background);
+    dot(
+      context,
+      at(cursor, solve.traces[0][field][cursor]),
+      5,
+      colours.iterate,
+      colours.background,
+    );
   }
 
   function show(index, blend) {

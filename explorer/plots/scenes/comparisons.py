@@ -30,18 +30,18 @@ def column_name(kind: str, settings: Settings) -> str:
     return settings.deflation_name.capitalize()
 
 
-def penalty_scene(runs: Sequence[SdpResult], truth: Array, look: tiles.Scene) -> tiles.Scene:
+def penalty_scene(results: Sequence[SdpResult], truth: Array, look: tiles.Scene) -> tiles.Scene:
     """Follow the same random starts under each μ: their guesses, B's way, and the duality gap."""
-    step_one, basis = runs[0].step_one, runs[0].deflation.basis
-    objectives = first_objectives(step_one, runs[0].settings, FOLLOWED_STARTS)
-    traces = [[fista.trace(basis, G, run.settings) for G in objectives] for run in runs]
+    step_one, basis = results[0].step_one, results[0].deflation.basis
+    objectives = first_objectives(step_one, results[0].settings, FOLLOWED_STARTS)
+    traces = [[fista.trace(basis, G, result.settings) for G in objectives] for result in results]
     length = max(len(trace.gaps) for column in traces for trace in column)
     steps = frame_steps(length, MOST_FRAMES)
     true = step_one.to_subspace(truth)
     true_distance = float(np.median(fista.distance_from_span(basis, true)))
 
     columns = []
-    for run, column in zip(runs, traces, strict=True):
+    for result, column in zip(results, traces, strict=True):
         B = np.stack([_held(trace.iterates, steps) for trace in column], axis=1)  # (F, j, p, p)
         gaps = np.median([_held(trace.gaps, range(length)) for trace in column], axis=0)
         eigenvalues, vectors = np.linalg.eigh(B)
@@ -53,8 +53,8 @@ def penalty_scene(runs: Sequence[SdpResult], truth: Array, look: tiles.Scene) ->
         last_step = max(len(trace.gaps) for trace in column) - 1
         columns.append(
             {
-                "name": column_name("mu", run.settings),
-                "recovered": match(truth, run.mixing).recovered,
+                "name": column_name("mu", result.settings),
+                "recovered": match(truth, result.mixing).recovered,
                 "outcome": _outcome(symptoms),
                 "overlaps": np.einsum("ji,fjik,jk->fj", atoms, B, atoms),
                 "outside": outside,
@@ -100,11 +100,11 @@ def momentum_scene(
     }
 
 
-def deflation_scene(runs: Sequence[SdpResult], truth: Array, look: tiles.Scene) -> tiles.Scene:
+def deflation_scene(results: Sequence[SdpResult], truth: Array, look: tiles.Scene) -> tiles.Scene:
     """Each atom takes its seat at the solve that first found it."""
-    most = max(run.deflation.n_solves for run in runs)
+    most = max(result.deflation.n_solves for result in results)
     counts = np.unique(np.linspace(0, most, 3 * MOST_FRAMES).round().astype(int)).tolist()
-    columns = [_deflation_column(run, truth, tiles.against_truth(look)) for run in runs]
+    columns = [_deflation_column(result, truth, tiles.against_truth(look)) for result in results]
     line = "Each tile appears with the solve that first found it. No atom is polished."
     faces = tiles.faces(tiles.against_truth(look), truth.T)
     return _scene("deflation", look, columns, counts, "Solve", line) | {
@@ -113,8 +113,8 @@ def deflation_scene(runs: Sequence[SdpResult], truth: Array, look: tiles.Scene) 
     }
 
 
-def _deflation_column(run: SdpResult, truth: Array, look: tiles.Scene) -> tiles.Scene:
-    deflation, matched = run.deflation, match(truth, run.mixing)
+def _deflation_column(result: SdpResult, truth: Array, look: tiles.Scene) -> tiles.Scene:
+    deflation, matched = result.deflation, match(truth, result.mixing)
     labels, seats = deflation.labels, np.argsort(matched.order)  # each atom's true component
     # Of a cluster's leader and its repeats, the matching may seat any. The nearest counts as first.
     seen, times, kinds = set(), np.zeros(len(seats), int), [""] * len(seats)
@@ -141,7 +141,7 @@ def _deflation_column(run: SdpResult, truth: Array, look: tiles.Scene) -> tiles.
         for i in order
     ]
     return {
-        "name": column_name("deflation", run.settings),
+        "name": column_name("deflation", result.settings),
         "outcome": f"{deflation.n_solves} solves",
         "recovered": matched.recovered,
         "atoms": atoms,

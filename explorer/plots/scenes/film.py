@@ -22,8 +22,7 @@ from overica_core.planted.sdp_stage import SdpResult
 from overica_core.step_two.deflation import Deflation, Solve
 from overica_core.step_two.strategies import CUSTOM
 
-__all__ = ["Film", "Frame", "numbered_solves"]
-
+THE_PAPERS = ("clustering", "adaptive", "semi-adaptive")  # deflations whose steps are known
 SOLVER_NAMES = {"fista": "FISTA", "projected-gradient": "Gradient steps", "exact": "Exact solves"}
 MOST_FRAMES = 24  # of one stage; a longer one skips some of its later steps
 MOST_ADAPTIVE_FRAMES = 120  # shared by the adaptive solves, which keep two each at least
@@ -56,7 +55,7 @@ class Film:
         self.ends = (ends * tiles.signs(truth, ends)).T
         self.seats = {atom: seat for seat, atom in enumerate(match(truth, ends).order) if atom >= 0}
         name = result.settings.deflation_name
-        self.custom = name.removeprefix(CUSTOM) if name.startswith(CUSTOM) else None
+        self.custom = None if name in THE_PAPERS else name.removeprefix(CUSTOM)
         started = set(map(id, self.deflation.starts))
         self.kept = [i for i, atom in enumerate(self.deflation.atoms) if id(atom.solve) in started]
         stages = [self._handover()] if from_sdp else [self._starts(), self._further_solves()]
@@ -146,11 +145,11 @@ class Film:
         atom, who = self.deflation.atoms[index], self.custom or "Adaptive deflation"
         if not atom.solved:
             return f"{who} computes these directions by its own means."
-        first = atom.solve.hunt or atom.solve
+        first = atom.solve.earlier or atom.solve
         line = f"{who} solves on the whole of W."
         if first.n_deflated:
             line = f"{who} takes {first.n_deflated} found out of W, and solves in what is left."
-        if atom.solve.hunt:
+        if atom.solve.earlier:
             line += " Then it solves again from there"
             line += "." if atom.solve.n_deflated else ", on the whole of W."
         return line
@@ -187,7 +186,7 @@ class Film:
 
     def _path(self, solve: Solve) -> Array:
         """(T, p) in the data's coordinates, from the blank start on, with no flips of sign."""
-        legs = [leg for leg in (solve.hunt, solve) if leg]
+        legs = [leg for leg in (solve.earlier, solve) if leg]
         walked = [leg.direction if leg.path is None else leg.path for leg in legs]
         blank = tiles.blank_guess(len(solve.direction), self.numbers[id(solve)])
         steps = np.vstack([blank, *walked])

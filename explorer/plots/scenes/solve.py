@@ -35,20 +35,20 @@ class Moment:
 
 
 def solve_scene(
-    run: SdpResult, solve: Solve, mixing: Array, look: tiles.Scene, overlay: bool = False
+    sdp: SdpResult, solve: Solve, mixing: Array, look: tiles.Scene, overlay: bool = False
 ) -> tiles.Scene:
     """With `overlay`, plain projected gradient's curves are laid over FISTA's."""
     momenta = [True, False] if overlay else [True]
-    traces = [run.deflation.replay(solve, run.settings, momentum) for momentum in momenta]
-    trace, truth = traces[0], run.step_one.to_subspace(mixing)
-    moments = list(_moments(trace, run, solve))
+    traces = [sdp.deflation.replay(solve, sdp.settings, momentum) for momentum in momenta]
+    trace, truth = traces[0], sdp.step_one.to_subspace(mixing)
+    moments = list(_moments(trace, sdp, solve))
     steps = [moment.step for moment in moments]
     cosines = trace.cosines(truth)
     target = int(cosines[-1].argmax())
     atom = outer(truth[:, target])
 
     tops = np.linalg.eigh(trace.iterates)[1][..., -1]
-    guesses = unit_columns(run.step_one.to_data(tops.T)).T
+    guesses = unit_columns(sdp.step_one.to_data(tops.T)).T
     overlaps = guesses @ mixing[:, target]
     guesses *= np.copysign(1, overlaps)[:, None]
     guesses[0] = 0  # every direction is a top eigenvector of I/p
@@ -73,7 +73,7 @@ def solve_scene(
         "matrices": tiles.levels(matrices, np.abs(atom).max()),
         "eigenvalues": np.linalg.eigvalsh(matrices)[:, ::-1],
         "cosines": cosines[steps],
-        "runs": [
+        "traces": [
             {
                 "objective": each.objective,
                 "log_gaps": np.log10(each.gaps.clip(min=GAP_FLOOR)),
@@ -84,9 +84,9 @@ def solve_scene(
     }
 
 
-def _moments(trace: Trace, run: SdpResult, solve: Solve) -> Iterator[Moment]:
+def _moments(trace: Trace, sdp: SdpResult, solve: Solve) -> Iterator[Moment]:
     """The trace holds only B, so Y and the step uphill are computed again from it."""
-    basis, settings, B = run.deflation.basis_of(solve), run.settings, trace.iterates
+    basis, settings, B = sdp.deflation.basis_of(solve), sdp.settings, trace.iterates
     shown = set(frame_steps(len(B), MOST_STEPS))
     G, Y, z = solve.objective, B[0], 1.0
     yield Moment(0, "start", "B", B[0], "B starts as I/p, which favours no direction.")

@@ -12,7 +12,7 @@ from explorer.views.cocktail_party.room_fits import MOST_MICROPHONES, MOST_PEOPL
 from explorer.views.cocktail_party.stage import PLACES
 from explorer.widgets.controls import Choice, Choices, Ladder, Toggle, labelled
 from explorer.widgets.fit_controls import FitControls
-from explorer.widgets.lab_controls import new_mixture_button
+from explorer.widgets.lab_sidebar import new_mixture_button
 from explorer.widgets.links import Values, bind
 from explorer.widgets.page import progress_bar, remember, uploads
 from overica_core.common import Progress

@@ -16,7 +16,7 @@ from explorer.fits import party as fits
 from explorer.fits.planted import WatchedFit, watched
 from explorer.plots.scenes import tiles
 from explorer.plots.scenes.film import Film
-from explorer.plots.scenes.reel import reel
+from explorer.plots.scenes.film_scene import film_scene
 from explorer.plots.sounds import TILE_SECONDS
 from explorer.stored.speech import CREDIT
 from explorer.views.cocktail_party import controls, stage
@@ -162,7 +162,7 @@ def _film(stages: Stages, run: WatchedFit, listening: Listening) -> None:
 
     def make(_: Progress) -> tiles.Scene:
         look = listening.excerpt.look(mixed.mixture.samples)
-        return reel(Film(mixed.mixing, run.result, run.later).frames, mixed.mixing, look)
+        return film_scene(Film(mixed.mixing, run.result, run.later).frames, mixed.mixing, look)
 
     film = stages.kept("film", run.result.settings, make)
     player.play(film, "film", 190, heard=lambda number: listening.pick(FOUND, number))

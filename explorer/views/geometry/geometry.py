@@ -8,7 +8,7 @@ from explorer.fits import planted
 from explorer.plots.scenes.geometry import atom_name, ellipsoid_scene
 from explorer.views.geometry.figures import destination_map
 from explorer.widgets import feasible_set as geometry
-from explorer.widgets import lab_controls
+from explorer.widgets import lab_controls, lab_sidebar
 from explorer.widgets.canvas import mount
 from explorer.widgets.controls import Choice, Whole, labelled
 from explorer.widgets.lab_controls import MU, SEED
@@ -93,7 +93,7 @@ with st.sidebar:
     MAP.show()
     MIXING.show(disabled=p == 2)  # no sparse 2×3 matrix has independent atoms
     SEED.show()
-    lab_controls.new_mixture_button()
+    lab_sidebar.new_mixture_button()
 
 problem = Problem(p, k, mixing_kind=values[MIXING.key] if p > 2 else "normal", seed=values["seed"])
 settings = Settings(mu=values["mu"], steps=10, rounds=100)

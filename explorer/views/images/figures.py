@@ -10,40 +10,9 @@ from explorer.plots import theme
 from overica_core.common import Array
 from overica_core.io.images.writing import png_bytes
 from overica_core.vision.features import FREQUENCIES, Features
-from overica_core.vision.patches import as_patches, contact_sheet
+from overica_core.vision.patches import as_patches
 
 ZOOM = 6
-
-
-def patch_gallery(
-    mixing: Array, order: Array, chosen: int | None = None, height: int = 470
-) -> go.Figure:
-    """The components in `order`, row by row, with the `chosen` one framed."""
-    sheet = contact_sheet(mixing[:, order])
-    pitch = as_patches(mixing).shape[1] + 1
-    figure = go.Figure(_picture(sheet, ZOOM))
-    rows, columns = np.divmod(np.arange(len(order)), sheet.shape[1] // pitch)
-    x, y = (columns + 0.5) * pitch, (rows + 0.5) * pitch
-    figure.add_scatter(
-        x=x,
-        y=y,
-        customdata=(order + 1).tolist(),
-        mode="markers",
-        marker={"size": 0.8 * height / (rows.max() + 1), "opacity": 0, "symbol": "square"},
-        selected={"marker": {"opacity": 0}},
-        unselected={"marker": {"opacity": 0}},
-        hovertemplate="component %{customdata}<extra></extra>",
-    )
-    if chosen is not None:
-        at, half = int(np.flatnonzero(order == chosen)[0]), pitch / 2
-        frame = {"x0": x[at] - half, "x1": x[at] + half, "y0": y[at] - half, "y1": y[at] + half}
-        figure.add_shape(type="rect", line={"color": theme.ACCENT, "width": 4}, **frame)
-    bare = {"visible": False, "fixedrange": True, "constrain": "domain"}
-    figure.update_xaxes(range=[-1, sheet.shape[1]], **bare)
-    figure.update_yaxes(range=[sheet.shape[0], -1], scaleanchor="x", **bare)
-    return theme.finish(figure, height, legend=False).update_layout(
-        margin={"l": 0, "r": 0, "t": 0, "b": 0}
-    )
 
 
 def patch_detail(mixing: Array, features: Features, index: int) -> go.Figure:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from explorer import stored
 from explorer.plots.scenes.film import Film
-from explorer.plots.scenes.reel import reel
+from explorer.plots.scenes.film_scene import film_scene
 from explorer.plots.scenes.tiles import Scene
 from explorer.views.images import fits as images
 from explorer.widgets.controls import Choice, Ladder, Whole
@@ -152,5 +152,5 @@ def _fit(values: Values) -> ImageFit:
     with progress_bar() as progress:
         saved, seconds = images.fit_patches(patches, size, settings, progress, films.append)
     origin = f"Fitted live in {seconds:.0f} s after the moments ({SOURCE.options[source]})"
-    film = reel(films[0].frames, None, patch_look(saved.model.mixing))
+    film = film_scene(films[0].frames, None, patch_look(saved.model.mixing))
     return ImageFit(saved, patches.fastica, origin, patches.notes, film)

@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from explorer.views import script_of
 from explorer.views.lab import verdict
-from explorer.widgets import lab_controls, presenting
+from explorer.widgets import lab_controls, lab_setup, presenting
 from explorer.widgets.controls import Choice, Control
 from explorer.widgets.lessons import LESSONS
 from explorer.widgets.links import Values, query
@@ -44,11 +44,11 @@ def masthead(problem: Problem, script: str) -> ScoreSlots:
             return ScoreSlots(st.container(), st.container())
 
 
-def lectern(values: Values, view: Choice, compared: Sequence[str]) -> ScoreSlots:
+def presenter_bar(values: Values, view: Choice, compared: Sequence[str]) -> ScoreSlots:
     """The scores and the main controls, in two rows that stay on screen."""
     exact = values["solver"] == "exact"
-    with st.container(key="lectern", gap=None):
-        with st.container(horizontal=True, vertical_alignment="center", key="lectern-top"):
+    with st.container(key="presenter-bar", gap=None):
+        with st.container(horizontal=True, vertical_alignment="center", key="presenter-bar-top"):
             slots = ScoreSlots(st.container(width="content"), st.container())
             st.selectbox(
                 view.label,
@@ -60,7 +60,7 @@ def lectern(values: Values, view: Choice, compared: Sequence[str]) -> ScoreSlots
             )
         with st.container(horizontal=True, vertical_alignment="top", gap="medium"):
             lab_controls.P.show(help=None)
-            most = min(lab_controls.K.high, lab_controls.most_sources(values))
+            most = min(lab_controls.K.high, lab_setup.most_sources(values))
             lab_controls.K.show(max_value=most, help=None)
             lab_controls.MU.show(disabled=exact or "mu" in compared, help=None)
             st.selectbox(

@@ -16,7 +16,7 @@ from explorer.views.lab import (
     verdict,
 )
 from explorer.views.lab.scripts import comparison_script, lab_script
-from explorer.widgets import comparison, lab_controls, solver
+from explorer.widgets import comparison, lab_controls, lab_setup, lab_sidebar, solver
 from explorer.widgets.comparison import Comparison
 from explorer.widgets.controls import Choice, Toggle
 from explorer.widgets.lessons import LESSONS
@@ -76,7 +76,7 @@ CONTROLS = (
 
 
 def settle(values: Values) -> None:
-    lab_controls.settle(values)
+    lab_setup.settle(values)
     comparison.settle(values)
     values.update({key: min(values[key], values["k"]) for key in ("solve", "pair")})
 
@@ -85,11 +85,11 @@ linked = LESSONS.get(st.query_params.get("lesson", ""))
 values = bind(
     CONTROLS,
     settle,
-    presets=linked.values if linked else lab_controls.presets(st.query_params),
-    command=lab_controls.command,
+    presets=linked.values if linked else lab_setup.presets(st.query_params),
+    command=lab_setup.command,
     opening=lab_controls.OPENING,
 )
-setup = lab_controls.to_setup(values)
+setup = lab_setup.to_setup(values)
 ahead.give_way(setup)
 comparing = values["view"] == "compare" and not is_uninformative(setup.problem)
 compared = [values["compare"]] if comparing else []
@@ -100,7 +100,7 @@ figure_first = values["view"] == "overview" and not presenting() and planted.has
 
 def sidebar() -> None:
     with st.sidebar:
-        lab_controls.show(values, compared)
+        lab_sidebar.show(values, compared)
 
 
 with st.container():
@@ -108,7 +108,7 @@ with st.container():
         frame.lesson_box(values["lesson"], CONTROLS)
 with st.container(gap="xsmall"):
     if presenting():
-        slots = frame.lectern(values, VIEW, compared)
+        slots = frame.presenter_bar(values, VIEW, compared)
     else:
         if not figure_first:
             sidebar()

@@ -2,7 +2,7 @@
 
 from explorer.fits import planted
 from explorer.views.lab import ahead
-from explorer.widgets import lab_controls, player
+from explorer.widgets import lab_controls, lab_setup, player
 from explorer.widgets.links import Values
 from overica_core.common import Progress
 from overica_core.experiments.sweep import Setup
@@ -17,7 +17,7 @@ def neighbours(values: Values) -> list[Setup]:
     others = [name for name in lab_controls.DEFLATION.options if name != values["deflation"]]
     changes: list[Values] = [{"mu": each} for each in mus]
     changes += [{"deflation": name} for name in others]
-    return [lab_controls.to_setup(values | change) for change in changes]
+    return [lab_setup.to_setup(values | change) for change in changes]
 
 
 def prepare(values: Values) -> None:
@@ -25,7 +25,7 @@ def prepare(values: Values) -> None:
 
     def work(setup: Setup, progress: Progress) -> None:
         if setup in pictured or is_uninformative(setup.problem):
-            planted.run(setup, progress)
+            planted.watched_fit(setup, progress)
             planted.advice(setup, progress)
         else:
             planted.sdp(setup, progress)

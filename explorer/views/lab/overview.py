@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from explorer.fits import planted
-from explorer.fits.planted import RIVAL_ROWS
+from explorer.fits.planted import FASTICA_ROWS
 from explorer.plots.scenes import tiles
 from explorer.widgets import player, wall
 from explorer.widgets.canvas import mount
@@ -32,7 +32,7 @@ def overview(setup: Setup, values: Values) -> None:
         if problem.grid:
             with st.container(width=140):
                 _pad(problem, planted.sdp(setup).mixing)
-    few = f" FastICA gets {RIVAL_ROWS:,} samples." if (problem.n or np.inf) > RIVAL_ROWS else ""
+    few = f" FastICA gets {FASTICA_ROWS:,} samples." if (problem.n or np.inf) > FASTICA_ROWS else ""
     st.caption(
         f"{wall.key_to(wall.look_of(problem, values['atoms']))} PCA and FastICA are the standard "
         f"methods.{few} The film's frames are the run's own iterates, and the truth only orders "

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from explorer.fits import planted
-from explorer.widgets import lab_controls
+from explorer.widgets import lab_controls, lab_setup
 from explorer.widgets.links import OVERRULED, Values
 from explorer.widgets.page import progress_bar
 from overica_core.common.matching import match
@@ -59,7 +59,7 @@ def advice(setup: Setup) -> None:
         advised = planted.advice(setup, progress)
     st.markdown(f"**{advised.cause}.** {advised.text}" if advised.cause else advised.text)
     if advised.change:
-        change = lab_controls.control_values(advised.change)
+        change = lab_setup.control_values(advised.change)
         st.button(_label(change), key="follow", type="primary", on_click=_follow, args=(change,))
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 from explorer.fits import planted
 from explorer.plots.stages import spectrum
 from explorer.views import script_of
-from explorer.widgets import comparison, lab_controls, player, wall
+from explorer.widgets import comparison, lab_controls, lab_setup, player, wall
 from explorer.widgets.lessons import LESSONS, Lesson
 from explorer.widgets.links import query
 from explorer.widgets.page import chart, progress_bar
@@ -59,11 +59,11 @@ def _run_each(name: str, start: dict[str, Any]) -> None:
         with column:
             st.subheader(label, anchor=False)
             if move and key not in guesses:
-                _ask(lab_controls.to_setup(start | move), key)
+                _ask(lab_setup.to_setup(start | move), key)
             else:
-                _exhibit(lesson, lab_controls.to_setup(start | move), key)
+                _exhibit(lesson, lab_setup.to_setup(start | move), key)
             _open_in_lab(name, move)
-    key_to = wall.key_to(wall.look_of(lab_controls.to_setup(start).problem))
+    key_to = wall.key_to(wall.look_of(lab_setup.to_setup(start).problem))
     if lesson.values["view"] == "subspace":
         key_to += " In the spectrum, each dot above the noise floor is a direction of W that shows."
     st.caption(key_to)
@@ -72,7 +72,7 @@ def _run_each(name: str, start: dict[str, Any]) -> None:
     done = [label for key, label in zip(keys, runs, strict=True) if key in guesses]
     label = done[-1] if done else lesson.start
     st.subheader(f"Watch the run: {label}", anchor=False)
-    player.show(lab_controls.to_setup(start | runs[label]), "lesson-film")
+    player.show(lab_setup.to_setup(start | runs[label]), "lesson-film")
 
 
 def _exhibit(lesson: Lesson, setup: Setup, key: str) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from explorer.fits.planted import WatchedFit, turn
 from explorer.plots.scenes import tiles
 from explorer.plots.scenes.film import Film
-from explorer.plots.scenes.reel import reel
+from explorer.plots.scenes.film_scene import film_scene
 from explorer.views.photographs.scenes import FirstScreen, levels, shrunk, signed
 from overica_core import algorithm_1
 from overica_core.algorithm_1 import StepOne
@@ -117,7 +117,7 @@ class Unmixing(_Stages):
             progress("Drawing the film", 0.0)
             model = replace(run.result.model, mixing=found.mixing)  # with the pictures' signs
             frames = Film(truth, replace(run.result, model=model), run.later).frames
-            return reel(frames, truth, tiles.picture_look(small.shape[1:], face))
+            return film_scene(frames, truth, tiles.picture_look(small.shape[1:], face))
 
         return self.once("film", work, progress)
 

@@ -19,8 +19,8 @@ def film(unmixing: Unmixing) -> None:
     st.html('<div id="film"></div>')  # to a heading's own anchor, every later run would scroll back
     st.subheader("Watch it work", anchor=False)
     with progress_bar() as progress:
-        reel = unmixing.film(progress)
-    player.play(reel, "film", height=330)
+        film = unmixing.film(progress)
+    player.play(film, "film", height=330)
     st.caption(
         "A guess is one weight for each blend. Each tile is the picture that its guess would give "
         "on its own, at that step of this run. The answer is cleaner, because its pictures are "

@@ -22,10 +22,10 @@ Outcome = tuple[int, str] | None
 class Chapter:
     name: str  # in the table of contents
     title: str
-    tell: Callable[[Values], None]
+    show: Callable[[Values], None]
 
 
-def beat(text: str) -> tuple[DeltaGenerator, DeltaGenerator]:
+def passage(text: str) -> tuple[DeltaGenerator, DeltaGenerator]:
     """A few sentences. Returns the room under them, and the room beside them for their figure."""
     words, figure = st.columns([5, 8], gap="large")
     words.container(key=f"prose {crc32(text.encode())}").markdown(dedent(text))

@@ -9,7 +9,7 @@ from explorer.fits.planar import PlanarProblem
 from explorer.plots import theme
 from explorer.views import script_of
 from explorer.views.start import figures, fits
-from explorer.views.start.frame import Outcome, beat, look_for, mathematics, predict
+from explorer.views.start.frame import Outcome, look_for, mathematics, passage, predict
 from explorer.widgets import sandbox
 from explorer.widgets.controls import Whole
 from explorer.widgets.links import Values
@@ -50,7 +50,7 @@ def _listen(sounds: Array, names: list[str], colour: str) -> None:
 
 
 def sounds(values: Values) -> None:
-    words, figure = beat("""
+    words, figure = passage("""
         A flute and a drum play in one room, and two microphones listen. Each microphone records a
         weighted sum of the two: more of the nearer player, less of the other.
 
@@ -70,7 +70,7 @@ def sounds(values: Values) -> None:
         _listen(heard, ["Microphone 1", "Microphone 2"], theme.NEUTRAL)
         st.caption("The flute's long notes and the drum's sharp beats show in both recordings.")
 
-    words, figure = beat("""
+    words, figure = passage("""
         If you knew D, you would invert it. **Independent component analysis**, ICA, does without:
         it finds D from the recordings alone. It knows nothing of flutes or drums, only that the
         sources are *independent*: what one does at an instant says nothing of the other.
@@ -101,7 +101,7 @@ def sounds(values: Values) -> None:
 
 
 def arms(values: Values) -> None:
-    words, figure = beat("""
+    words, figure = passage("""
         Forget time, and draw each instant as a dot: sensor 1 across, sensor 2 up. The two arrows
         are the columns of D. **Drag one.**
 
@@ -146,7 +146,7 @@ def arms(values: Values) -> None:
 
 
 def third(values: Values) -> None:
-    words, figure = beat("""
+    words, figure = passage("""
         A third player walks in, and there are still two microphones. With more sources than
         sensors, the mixture is **overcomplete**.
 
@@ -178,7 +178,7 @@ def third(values: Values) -> None:
             outcome,
         )
 
-    words, figure = beat("""
+    words, figure = passage("""
         Ordinary ICA looks for an *unmixing matrix*, each of whose rows w turns the sensors into one
         source. A row silences the arrow that it is at right angles to. **Turn w**, and see what is
         left in its output.

@@ -6,7 +6,7 @@ import streamlit as st
 from explorer import stored
 from explorer.views import script_of
 from explorer.views.start import fits
-from explorer.views.start.frame import beat, look_for, mathematics, predict
+from explorer.views.start.frame import look_for, mathematics, passage, predict
 from explorer.widgets.controls import Choice
 from explorer.widgets.links import Values
 from explorer.widgets.patch_wall import patch_wall
@@ -35,7 +35,7 @@ def patches(values: Values) -> None:
     saved = stored.cifar_components()
     model, size = saved.model, saved.settings["patch"]
     p, k = model.mixing.shape
-    words, figure = beat(f"""
+    words, figure = passage(f"""
         So far we hid the sources ourselves. Now cut {size}×{size} patches out of photographs. Each
         pixel is a sensor and each patch is a sample. If patches are sums of independent
         ingredients, what are the ingredients?
@@ -48,7 +48,7 @@ def patches(values: Values) -> None:
         "Patches of a photograph by danielbuechele (CC BY 2.0), each at full contrast.",
     )
 
-    words, figure = beat(f"""
+    words, figure = passage(f"""
         PCA answers with waves across the whole patch, as it would for any smooth noise. It and
         FastICA must stop at {p} components, one a pixel. OverICA was asked for {k}.
     """)

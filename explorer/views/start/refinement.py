@@ -6,7 +6,7 @@ import streamlit as st
 from explorer.fits import planted
 from explorer.views import script_of
 from explorer.views.start import fits
-from explorer.views.start.frame import beat, look_for, mathematics, predict
+from explorer.views.start.frame import look_for, mathematics, passage, predict
 from explorer.widgets import player
 from explorer.widgets.controls import Choice
 from explorer.widgets.links import Values
@@ -32,7 +32,7 @@ def random_guesses(solver: AtomSolver) -> Array:
 
 
 def refinement(values: Values) -> None:
-    words, figure = beat("""
+    words, figure = passage("""
         The paper ends there, and we add one stage. The SDP finds each atom alone, from W alone,
         and W is a little off. **Refinement** starts from those atoms, and adjusts them all together
         until the model's statistics match the data's.
@@ -48,26 +48,27 @@ def refinement(values: Values) -> None:
     with words:
         START.show()
     with progress_bar() as progress:
-        run = planted.run(setup, progress)
+        watched = planted.watched_fit(setup, progress)
     with figure:
         player.show(setup, "story refinement", refinement=True)
     truth, k = setup.problem.mixing, setup.problem.k
     before, after = (
-        match(truth, model.mixing) for model in (run.result.sdp_model, run.result.model)
+        match(truth, model.mixing) for model in (watched.result.sdp_model, watched.result.model)
     )
     look_for(
         words,
-        f"In {len(run.later)} iterations the median error goes from "
+        f"In {len(watched.later)} iterations the median error goes from "
         f"{np.median(before.degrees):.1f}° to {np.median(after.degrees):.1f}°, and the letters "
         f"recovered from {before.recovered} to {after.recovered} of {k}.",
     )
 
     def outcome() -> tuple[int, str]:
-        usual = len(planted.run(from_sdp).later)
-        happened = 2 if after.recovered < k / 2 else int(len(run.later) > 2 * usual)
+        usual = len(planted.watched_fit(from_sdp).later)
+        happened = 2 if after.recovered < k / 2 else int(len(watched.later) > 2 * usual)
         return happened, (
-            f"It recovers {after.recovered} of {k} in {len(run.later)} iterations, against {usual} "
-            "from the SDP's answer. These letters are forgiving, but nothing guarantees it."
+            f"It recovers {after.recovered} of {k} in {len(watched.later)} iterations, against "
+            f"{usual} from the SDP's answer. These letters are forgiving, but nothing guarantees "
+            "it."
             if happened < 2
             else f"It recovers only {after.recovered} of {k}."
         )

@@ -7,7 +7,7 @@ from explorer.fits import planted
 from explorer.plots.deflation import deflation_map
 from explorer.views import script_of
 from explorer.views.start import fits
-from explorer.views.start.frame import Outcome, beat, look_for, mathematics, predict
+from explorer.views.start.frame import Outcome, look_for, mathematics, passage, predict
 from explorer.widgets import feasible_set as geometry
 from explorer.widgets import player
 from explorer.widgets.controls import Choice, Ladder, labelled
@@ -26,7 +26,7 @@ SHAPE = Choice(
     options={"3": "three sensors", "2": "two sensors"},
     widget="segmented_control",
 )
-PRICE = Ladder(
+MU = Ladder(
     "price",
     "Penalty μ",
     Settings.mu,
@@ -34,10 +34,10 @@ PRICE = Ladder(
     rungs=(0.02, 0.2, 1, 5, 20, 100, 500, 5000),
     whole=False,
 )
-HUNT = Choice(
+DEFLATION = Choice(
     "hunt", "Deflation", "clustering", options=labelled(*DEFLATIONS), widget="segmented_control"
 )
-CONTROLS = (SHAPE, PRICE, HUNT)
+CONTROLS = (SHAPE, MU, DEFLATION)
 
 
 def _solved(setup: Setup) -> tuple[SdpResult, int]:
@@ -48,7 +48,7 @@ def _solved(setup: Setup) -> tuple[SdpResult, int]:
 
 
 def corners(values: Values) -> None:
-    words, figure = beat("""
+    words, figure = passage("""
         W holds the atoms, and all their mixes too. To pick out the pure ones, keep only the
         matrices of W that could be a covariance, with trace 1. That is a convex set, and **the
         atoms are its corners**.
@@ -96,7 +96,7 @@ def corners(values: Values) -> None:
 
 
 def fista(values: Values) -> None:
-    words, figure = beat("""
+    words, figure = passage("""
         The measured W is a little off, so we let the point leave it, at a price **μ**. The solver,
         **FISTA**, then repeats two moves: a step uphill, with momentum, and a step back to the
         nearest matrix that could be a covariance.
@@ -106,7 +106,7 @@ def fista(values: Values) -> None:
     """)
     setup = fits.letters(mu=values["price"])
     with words:
-        PRICE.show()
+        MU.show()
     result, recovered = _solved(setup)
     with figure:
         player.show(setup, "story player")
@@ -138,7 +138,7 @@ def fista(values: Values) -> None:
 
 
 def deflation(values: Values) -> None:
-    words, figure = beat("""
+    words, figure = passage("""
         One solve finds one atom, and chance decides which. Getting them all is called
         **deflation**. *Clustering* solves from many random starts and groups the answers.
         *Adaptive* deflation takes each atom that it finds out of W, so the next solve must find
@@ -146,13 +146,13 @@ def deflation(values: Values) -> None:
     """)
     setup = fits.letters(deflation=values["hunt"])
     with words:
-        HUNT.show()
+        DEFLATION.show()
     result, recovered = _solved(setup)
     with figure:
         player.show(setup, "story deflation", height=280)
     look_for(words, "Watch twins gather, or the letters come one at a time.")
 
-    words, figure = beat("""
+    words, figure = passage("""
         Random starts are wasteful: easy atoms turn up again and again, and shy ones may never.
         With no truth to check against, a solve is judged by how little of it lies outside W.
     """)

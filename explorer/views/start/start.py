@@ -34,7 +34,7 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
 # Its own is never emptied: the page would collapse for an instant, and lose the reader's place.
 slots = {each: st.container() if each == name else st.empty() for each in NAMES}
 with slots[name]:
-    story.CHAPTERS[name].tell(values)
+    story.CHAPTERS[name].show(values)
 
 with st.container(horizontal=True, horizontal_alignment="right"):
     for step, word, kind in ((-1, "Back", "secondary"), (1, "Next", "primary")):

@@ -6,7 +6,7 @@ from explorer.fits import planted
 from explorer.fits.planar import Arrow, PlanarProblem
 from explorer.plots.stages import spectrum
 from explorer.views.start import figures, fits
-from explorer.views.start.frame import beat, look_for, mathematics, predict
+from explorer.views.start.frame import look_for, mathematics, passage, predict
 from explorer.widgets import wall
 from explorer.widgets.controls import Ladder, Whole
 from explorer.widgets.links import Values
@@ -23,7 +23,7 @@ CONTROLS = (TURN, SENSORS, TILT, READINGS)
 
 
 def lift(values: Values) -> None:
-    words, figure = beat("""
+    words, figure = passage("""
         Three arrows in a plane are never linearly independent: there is no room. So make room.
         Replace each arrow d by the matrix d·dᵀ, called its **atom**.
 
@@ -42,7 +42,7 @@ def lift(values: Values) -> None:
         f"{np.linalg.matrix_rank(atom_vectors(mixing))}. Every possible atom is on the ring.",
     )
 
-    words, figure = beat("""
+    words, figure = passage("""
         The same goes for any number of sensors. Let 25 sensors be the pixels of a 5×5 picture: a
         column d is then a picture too. The Lab hides 36 letters in those 25 pixels.
     """)
@@ -54,7 +54,7 @@ def lift(values: Values) -> None:
         "The first six. Each atom is a 25×25 matrix: which pairs of pixels light up together.",
     )
 
-    words, figure = beat("""
+    words, figure = passage("""
         The room grows with the square of the number of sensors. While there are fewer atoms than
         dimensions, they span a proper subspace, called **W**. It is a fingerprint of the mixture:
         it holds the true atoms and, as a rule, no others.
@@ -90,7 +90,7 @@ def lift(values: Values) -> None:
 
 
 def finding(values: Values) -> None:
-    words, figure = beat("""
+    words, figure = passage("""
         We need W without knowing the atoms. The covariance is one matrix in it: the sum of the
         atoms, each weighted by its source's variance.
 
@@ -109,7 +109,7 @@ def finding(values: Values) -> None:
         f"here to {tilt.explained:.2%}.",
     )
 
-    words, figure = beat("""
+    words, figure = passage("""
         Back to the 36 letters in 25 pixels, where W has 36 of 325 dimensions. First we **whiten**
         the samples: we stretch the cloud until its covariance is the identity.
         Then we stack many matrices of W and take their singular values. Those of W stand out, and

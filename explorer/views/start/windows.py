@@ -9,7 +9,7 @@ from explorer.plots.sounds import inked
 from explorer.plots.stages import spectrum
 from explorer.views import script_of
 from explorer.views.start import window_fits as fits
-from explorer.views.start.frame import beat, look_for, mathematics, predict
+from explorer.views.start.frame import look_for, mathematics, passage, predict
 from explorer.widgets.canvas import mount
 from explorer.widgets.controls import Toggle
 from explorer.widgets.links import Values
@@ -40,7 +40,7 @@ def _scene(windows: fits.Windows) -> tiles.Scene:
 
 
 def dice(values: Values) -> None:
-    words, figure = beat("""
+    words, figure = passage("""
         So far we took each sample for a throw of dice. Real sources have **loud and quiet
         patches**: a voice pauses, and fills only some pitches.
 
@@ -67,7 +67,7 @@ def dice(values: Values) -> None:
             lambda: _outcome(windows),
         )
 
-    words, figure = beat(f"""
+    words, figure = passage(f"""
         Windows that differ span W, with no need to tilt the cloud. OverICA does this by itself
         where neighbouring rows, or pixels, tell more than single ones. Here it looks for the W of
         {fits.CROWD} voices in {fits.CROWDS_SEATS.p} microphones, in ten seconds of sound.

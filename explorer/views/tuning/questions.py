@@ -12,7 +12,7 @@ import streamlit as st
 from explorer.views import script_of
 from explorer.views.tuning import answers, figures, sweep_controls
 from explorer.views.tuning.answers import Answer
-from explorer.widgets import lab_controls
+from explorer.widgets import lab_controls, lab_setup
 from explorer.widgets.links import Values
 from explorer.widgets.page import chart, clickable_chart
 from explorer.widgets.trials import run_live
@@ -43,7 +43,7 @@ class Question:
 
 
 def ask(values: Values) -> None:
-    question = _QUESTIONS[values["question"]](lab_controls.to_setup(values), values)
+    question = _QUESTIONS[values["question"]](lab_setup.to_setup(values), values)
     base, axes = question.base, dict(question.axes)
     deflations = axes.pop("deflation", [base.settings.deflation])
     if values["question"] == "mu":  # poor settings are slow, so the figure starts from a sound one
@@ -103,7 +103,7 @@ def _offer(question: Question, rows: Sequence[Row], advice: dict[str, Any]) -> N
             help="The mean angle to the truth, as a median over the mixtures.",
             width=400,
         )
-        link = lab_controls.link_to(setup)
+        link = lab_setup.link_to(setup)
         st.page_link(script_of("lab"), label=":primary[Open in the Lab]", query_params=link)
         if (compared := next(iter(question.axes))) in ("mu", "deflation"):
             link |= {"view": "compare", "compare": compared}

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from explorer.views.tuning.figures import AXIS_TITLES
-from explorer.widgets import lab_controls
+from explorer.widgets import lab_controls, lab_setup
 from explorer.widgets.controls import Choice, Control, OverLimit, Whole
 from explorer.widgets.links import Values
 from explorer.widgets.page import ForTheCommandLine
@@ -85,7 +85,7 @@ def presets(link: Mapping[str, str]) -> Values:
 
 
 def settle(values: Values) -> None:
-    lab_controls.settle(values)
+    lab_setup.settle(values)
     if values["against"] == values["vary"]:
         values["against"] = "none"
 
@@ -156,7 +156,7 @@ def deflations(values: Values) -> list[str]:
 def _command(values: Values, words: dict[str, list[str]]) -> str:
     varied = " ".join(f"--vary {axis} {' '.join(texts)}" for axis, texts in words.items())
     extra = f"{varied} --seeds {values['seeds']} --deflation {' '.join(deflations(values))}"
-    return lab_controls.command(values | {"deflation": lab_controls.DEFLATION.default}, extra)
+    return lab_setup.command(values | {"deflation": lab_controls.DEFLATION.default}, extra)
 
 
 def _suggestion(axis: str, values: Values) -> str:

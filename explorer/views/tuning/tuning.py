@@ -4,17 +4,17 @@ import streamlit as st
 
 from explorer.views import script_of
 from explorer.views.tuning import questions, sweep_controls
-from explorer.widgets import lab_controls
+from explorer.widgets import lab_controls, lab_setup, lab_sidebar
 from explorer.widgets.links import bind
 from explorer.widgets.page import errors_shown
 
 if chosen := st.session_state.pop("clicked setup", None):
-    st.switch_page(script_of("lab"), query_params=lab_controls.link_to(chosen))
+    st.switch_page(script_of("lab"), query_params=lab_setup.link_to(chosen))
 values = bind(
     (*lab_controls.CONTROLS, *sweep_controls.CONTROLS),
     sweep_controls.settle,
-    lab_controls.presets(st.query_params) | sweep_controls.presets(st.query_params),
-    lab_controls.command,
+    lab_setup.presets(st.query_params) | sweep_controls.presets(st.query_params),
+    lab_setup.command,
     lab_controls.OPENING,
 )
 with st.sidebar:
@@ -24,7 +24,7 @@ with st.sidebar:
         for control in (lab_controls.SOURCES, lab_controls.MU, lab_controls.DEFLATION):
             control.show()
     else:
-        lab_controls.show(values)
+        lab_sidebar.show(values)
 
 sweep_controls.QUESTION.show(label_visibility="collapsed")
 with errors_shown(), st.container():

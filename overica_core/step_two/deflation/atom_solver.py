@@ -106,7 +106,7 @@ class AtomSolver:
                 self._progress("Solving from random starts", first / len(objectives))
             paths += _paths(basis, objectives[first : first + BATCH], self.settings)
         solves = [
-            Solve(G, path[-1], n_deflated=n_removed, path=path, hunt=before, removed=removed)
+            Solve(G, path[-1], n_deflated=n_removed, path=path, earlier=before, removed=removed)
             for G, path, before in zip(objectives, paths, earlier, strict=True)
         ]
         self.solves += solves

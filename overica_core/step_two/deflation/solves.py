@@ -1,6 +1,7 @@
 """The record of Step II: its solves, the atoms that were kept, and how to replay a solve."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -18,8 +19,17 @@ class Solve:
     direction: Array  # (p,): the unit vector u of the atom u·uᵀ where it ended
     n_deflated: int = 0  # how many atoms had been removed from W
     path: Array | None = None  # (T, p): the direction after each step
-    hunt: "Solve | None" = None  # the earlier solve that this one started from, to polish it
+    earlier: "Solve | None" = None  # the solve that this one started from, to polish it
     removed: Array | None = None  # (p, n_deflated): the directions of those atoms
+
+    @property
+    def hunt(self) -> "Solve | None":
+        """The released name of `earlier`."""
+        return self.earlier
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state.setdefault("earlier", state.pop("hunt", None))  # from an earlier release's pickle
+        vars(self).update(state)
 
 
 @dataclass(frozen=True)

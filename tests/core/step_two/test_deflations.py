@@ -9,6 +9,7 @@ import pytest
 from sklearn.base import clone
 
 from overica_core import Adaptive, Clustering, InputError, OverICA, SemiAdaptive
+from overica_core.common import silent
 from overica_core.planted.problem import Problem
 from overica_core.settings import Settings
 from overica_core.step_two.strategies import STRATEGIES
@@ -85,7 +86,7 @@ def test_a_direction_that_no_solve_found_has_no_trace():
         (lambda solver: solver.solve(without=solver.solve()), "must be a list"),
         (lambda solver: solver.solve_many(2.5), "whole number"),
         (Clustering, r"Clustering\(\)"),
-        ("greedy", "semi-adaptive, clustering, adaptive, or a callable"),
+        ("greedy", "semi-adaptive, clustering, adaptive.* or a callable"),
     ],
 )
 def test_a_bad_deflation_gets_a_clear_error(deflation, cause):
@@ -113,6 +114,14 @@ def test_a_saved_model_keeps_only_the_name_of_a_users_deflation(tmp_path):
     np.testing.assert_array_equal(loaded.transform(np.eye(6)), model.transform(np.eye(6)))
     with pytest.raises(InputError, match="holds no code"):
         loaded.fit(PROBLEM.population())
+
+
+def test_the_released_functions_and_fields_still_work():
+    from overica_core.step_two.deflation.adaptive import adaptive
+
+    basis = fit("adaptive")._solves[0].basis
+    solve = adaptive(basis, Settings(), np.random.default_rng(0), silent).atoms[3].solve
+    assert solve.hunt.n_deflated == pickle.loads(pickle.dumps(solve)).earlier.n_deflated == 3
 
 
 def test_projected_gradient_is_fista_without_momentum():

@@ -29,7 +29,7 @@ def test_a_cache_holds_as_many_results_as_fit_in_its_bytes():
 
 def test_a_kept_run_does_not_hold_its_samples():
     setup = Setup.of(p=4, k=5, n=100_000)
-    assert weight(planted.run(setup)) < setup.problem.sample().nbytes / 10
+    assert weight(planted.watched_fit(setup)) < setup.problem.sample().nbytes / 10
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,12 @@ import pytest
 from PIL import Image
 
 from explorer.fits import planted
+from explorer.plots.deflation import deflation_map
 from explorer.plots.film_gif import film_gif
 from explorer.plots.scenes import tiles
 from explorer.plots.scenes.film import Film, numbered_solves
+from explorer.plots.scenes.film_scene import film_scene
 from explorer.plots.scenes.listing import deflation_listing
-from explorer.plots.scenes.reel import reel
 from explorer.plots.scenes.solve import solve_scene
 from explorer.widgets.player import frames
 from explorer.widgets.wall import look_of
@@ -58,7 +59,7 @@ def test_a_tile_shows_the_iterates_of_the_solve_that_it_opens():
 
 
 def test_a_wedge_opens_as_far_as_its_guess_is_from_the_truth():
-    film = reel(frames(SMALL), SMALL.problem.mixing, look_of(SMALL.problem))
+    film = film_scene(frames(SMALL), SMALL.problem.mixing, look_of(SMALL.problem))
     for frame in film["frames"]:
         true, found = (film["faces"][frame["faces"]].astype(float).view(complex)).T
         assert np.angle(found / true, deg=True) == pytest.approx(frame["degrees"], abs=1.5)
@@ -67,7 +68,7 @@ def test_a_wedge_opens_as_far_as_its_guess_is_from_the_truth():
 def test_a_tile_can_be_any_picture_of_its_guess():
     basis, asked = np.random.default_rng(0).normal(size=(6, 4, 5)), []
     look = tiles.picture_look((4, 5), lambda d: asked.append(len(d)) or np.tensordot(d, basis, 1))
-    film = reel(frames(SMALL), SMALL.problem.mixing, look)
+    film = film_scene(frames(SMALL), SMALL.problem.mixing, look)
     assert max(asked) < sum(len(frame.ids) for frame in frames(SMALL)) / 2
     for frame, sent in zip(frames(SMALL), film["frames"], strict=True):
         expected = tiles.levels(frame.directions @ basis.reshape(6, -1))
@@ -101,6 +102,12 @@ def test_a_users_deflation_gets_true_captions(deflation, captions):
     assert not any(word in lines for word in ("cluster", "Adaptive", "takes 2"))
 
 
+def test_starts_that_were_not_clustered_have_no_column_in_the_map():
+    sdp = planted.sdp(SMALL.changed(deflation=picks_the_best))
+    figure = deflation_map(sdp.deflation, sdp.step_one.to_data, SMALL.problem.mixing)
+    assert sorted(x for dots in figure.data[::2] for x in dots.x) == list(range(1, 10))
+
+
 def test_every_lit_line_is_real_source_and_its_matrix_is_what_that_line_makes():
     run, look = planted.sdp(SMALL), look_of(SMALL.problem)
     scene = solve_scene(run, run.deflation.starts[0], SMALL.problem.mixing, look)
@@ -114,7 +121,7 @@ def test_every_lit_line_is_real_source_and_its_matrix_is_what_that_line_makes():
 
 
 def test_with_no_truth_nothing_is_scored():
-    run = planted.run(SMALL)
+    run = planted.watched_fit(SMALL)
     film = Film(None, run.result, run.later).frames
     assert {state for frame in film for state in frame.states} <= {tiles.PLAIN, tiles.SOLVING}
     assert not any(word in frame.line for frame in film for word in ("truth", "error"))
@@ -122,7 +129,7 @@ def test_with_no_truth_nothing_is_scored():
 
 
 def test_atoms_beyond_the_true_number_get_no_seat():
-    run = planted.run(SMALL)
+    run = planted.watched_fit(SMALL)
     assert len(Film(SMALL.problem.mixing[:, :4], run.result, run.later).frames[-1].ids) == 4
 
 

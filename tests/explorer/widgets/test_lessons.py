@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from explorer.fits import planted
-from explorer.widgets import comparison, lab_controls
+from explorer.widgets import comparison, lab_controls, lab_setup
 from explorer.widgets.lessons import LESSONS
 from overica_core.common import silent
 from overica_core.common.matching import match
@@ -18,8 +18,7 @@ def lesson(request):
         start = {c.key: c.default for c in lab_controls.CONTROLS} | LESSONS[name].values
         moves = [{}, *LESSONS[name].moves.values()]
         return [
-            LessonFit(lab_controls.to_setup(start | move | {"seed": request.param}))
-            for move in moves
+            LessonFit(lab_setup.to_setup(start | move | {"seed": request.param})) for move in moves
         ]
 
     return run

@@ -9,7 +9,7 @@ from explorer.cli.main import main
 from explorer.fits import planted
 from explorer.plots.solve_gif import fista_gif
 from explorer.views.lab.scripts import lab_script
-from explorer.widgets import lab_controls, wall
+from explorer.widgets import lab_controls, lab_setup, wall
 from explorer.widgets.controls import Choice, Ladder, Whole
 from overica_core import InputError, SemiAdaptive
 from overica_core.common.matching import match
@@ -43,7 +43,7 @@ def test_it_opens_on_a_finished_overcomplete_run(open_page):
     app = open_page("lab")
     assert app.header[0].value == "OverICA Explorer"
     assert app.title[0].value == "36 of 36 recovered"
-    assert lab_controls.to_setup(app.session_state.to_dict()) == planted.LETTERS
+    assert lab_setup.to_setup(app.session_state.to_dict()) == planted.LETTERS
     assert {c.key for c in lab_controls.CONTROLS} <= set(app.query_params)
 
 
@@ -64,7 +64,7 @@ def test_it_opens_on_a_finished_overcomplete_run(open_page):
     ids=str,
 )
 def test_what_a_link_means(open_page, link, problem):
-    opened = lab_controls.to_setup(open_page("lab", **link).session_state.to_dict()).problem
+    opened = lab_setup.to_setup(open_page("lab", **link).session_state.to_dict()).problem
     assert (opened.p, opened.k, opened.mixing_kind) == problem
 
 
@@ -116,18 +116,18 @@ def test_every_control_at_its_ends(open_page, key, value):
 
 def test_what_the_visitor_chose_comes_back_when_it_can_and_reset_forgets_it(open_page):
     app = open_page("lab", mixing="letters", p=10, k=12, n=2000, solve=12, drawing="010-111-010")
-    chosen = lab_controls.to_setup(app.session_state.to_dict())
+    chosen = lab_setup.to_setup(app.session_state.to_dict())
     app.slider(key="p").set_value(2).run()
     assert app.title[0].value.endswith("of 6 recovered")
     assert "this app fits at most 6" in app.toast[-1].value
     assert not app.run().toast
     app.slider(key="p").set_value(10).run()
-    assert lab_controls.to_setup(app.session_state.to_dict()) == chosen
+    assert lab_setup.to_setup(app.session_state.to_dict()) == chosen
 
     app.slider(key="p").set_value(2).run().slider(key="k").set_value(3).run()
     assert app.slider(key="p").set_value(10).run().slider(key="k").value == 3
     press(app, "Reset")
-    assert lab_controls.to_setup(app.session_state.to_dict()) == planted.LETTERS
+    assert lab_setup.to_setup(app.session_state.to_dict()) == planted.LETTERS
 
 
 def test_the_sdp_leads_and_is_drawn_before_refinement_runs(open_page, monkeypatch):
@@ -141,7 +141,7 @@ def test_the_sdp_leads_and_is_drawn_before_refinement_runs(open_page, monkeypatc
     def refuse(*_):
         raise InputError("Refinement was asked for.")
 
-    monkeypatch.setattr(planted, "run", refuse)
+    monkeypatch.setattr(planted, "watched_fit", refuse)
     app = open_page("lab", **link)
     assert app.title[0].value == f"{sdp.recovered} of 7 recovered"
     assert len(app.get("bidi_component")) == 2  # the wall and the film
@@ -160,7 +160,7 @@ def test_where_the_sdp_can_say_nothing_it_gets_no_score(open_page, seed):
 
 def test_two_sensors_go_past_m_while_there_are_samples(open_page, tmp_path):
     app = open_page("lab", p=2, k=4, n=10_000, sources="sparse", seed=1, view="refinement")
-    setup = lab_controls.to_setup(app.session_state.to_dict())
+    setup = lab_setup.to_setup(app.session_state.to_dict())
     result = planted.solve(setup)
     assert app.title[0].value == "4 of 4 recovered"
     assert f"{result.misfit:.2f}" in texts(app)
@@ -230,7 +230,7 @@ def test_all_that_can_be_advised_is_within_reach_of_the_controls():
 
 def test_the_wall_gives_fasticas_angles_and_its_limit(open_page):
     problem = Setup.of(**SMALL).problem
-    matched = match(problem.mixing, planted.rival(problem))
+    matched = match(problem.mixing, planted.fastica_components(problem))
     row = wall.comparison(Setup.of(**SMALL))[2]
     shown = [float(label.strip("°")) for label in row["labels"] if label]
     assert shown == pytest.approx(matched.degrees[matched.order >= 0], abs=0.5)

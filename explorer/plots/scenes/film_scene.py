@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from explorer.plots.scenes import tiles
-from explorer.plots.scenes.film import Frame
+from explorer.plots.scenes.frames import Frame
 from overica_core.common import Array
 
 
-def reel(frames: Sequence[Frame], truth: Array | None, look: tiles.Scene) -> tiles.Scene:
+def film_scene(frames: Sequence[Frame], truth: Array | None, look: tiles.Scene) -> tiles.Scene:
     """Most tiles of a frame have come to rest, so a costly `look` draws few pictures."""
     directions = np.vstack([frame.directions for frame in frames])
     targets = np.concatenate([frame.targets for frame in frames])
