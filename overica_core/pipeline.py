@@ -16,7 +16,7 @@ import numpy as np
 from overica_core.algorithm_1 import Data, StepOne, run_step_one
 from overica_core.common import Array, Progress, silent, unit_columns
 from overica_core.common.threads import single_threaded
-from overica_core.inference.candidate import FAR_BEHIND, Candidate
+from overica_core.inference.candidate import Candidate
 from overica_core.inference.uncertainty import uncertainty_of
 from overica_core.inference.verdict import Verdict
 from overica_core.model import arrange, describe
@@ -90,8 +90,8 @@ def judge(methods: Iterable[tuple[Method, FitInputs]], verify: bool) -> list[Can
         if answer is None:
             continue
         candidate = Candidate(method, inputs, answer)
-        hopeless = bool(tried) and candidate.error > FAR_BEHIND * tried[0].error
-        if verify and not hopeless:
+        can_win = not tried or candidate.error < tried[0].error  # refits only add to the error
+        if verify and can_win:
             candidate = candidate.refitted()
         tried = sorted([*tried, candidate], key=lambda each: each.error)
         if tried[0].is_convincing:

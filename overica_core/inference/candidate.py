@@ -25,7 +25,7 @@ REPEATS = 20.0  # degrees: a component that moves further between the halves doe
 # Fits that hardly repeat differ mostly by chance. So the larger its error, the further another
 # method must be ahead of plain ICA.
 HANDICAP_DOUBLES_AT = 60.0  # degrees
-FAR_BEHIND = 2.0  # times the winner's error: such a fit is not refitted, and casts no doubt on it
+FAR_BEHIND = 2.0  # times the winner's error: such a fit casts no doubt on it
 CHANCE_CORRELATION = 8.0  # degrees: unrelated photographs and slow signals correlate as much
 MAIN_VARIANCE = 0.9  # of what as many principal directions hold
 
@@ -74,10 +74,10 @@ class Candidate:
         return overcomplete and explains and self.error < REPEATS
 
     def is_runner_up_to(self, winner: "Candidate") -> bool:
-        """Whether it has as many components, and repeats nearly as well."""
+        """Whether it has as many components, and its error is not far larger."""
         limit = min(FAR_BEHIND * winner.error, CHANCE)
         alike = self.answer.k == winner.answer.k and not self.answer.n_unsupported
-        return alike and self.halves is not None and self.error < limit
+        return alike and self.error < limit
 
     @cached_property
     def variance_held(self) -> float:

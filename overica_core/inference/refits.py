@@ -5,6 +5,7 @@ The idea is that of ICASSO (Himberg, Hyvärinen and Esposito, 2004). The judge, 
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from overica_core.common.matching import match
 from overica_core.refinement.answer import Answer
 from overica_core.refinement.inputs import FitInputs
 from overica_core.refinement.methods import Method
-from overica_core.samples.halves import HALVES, STRETCHES
+from overica_core.samples.halves import HALVES, STRETCHES, ConstantHalf
 
 
 def refit_on_halves(
@@ -27,7 +28,7 @@ def refit_on_halves(
     seed = inputs.settings.seed
     for index, half in enumerate(halves):
         apart = inputs.for_refit(np.random.default_rng([seed, 3, index]), index / len(halves))
-        apart.progress("", 0.0)
-        directions = method.refit(apart, answer, half)
-        found[index, :, : supported.shape[1]] = match(supported, directions).aligned
+        with suppress(ConstantHalf):
+            directions = method.refit(apart, answer, half)
+            found[index, :, : supported.shape[1]] = match(supported, directions).aligned
     return found

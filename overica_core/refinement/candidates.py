@@ -42,16 +42,21 @@ def candidates(inputs: FitInputs, verify: bool) -> Iterator[tuple[Method, FitInp
     local_can_wait = rows is not inputs and rank >= max(rows.expected_k, MANY_SENSORS)
     if step_one.cells and not local_can_wait:
         yield ByLocalCovariances(), inputs
-    if rows.step_one.cells is None and (method := _overcomplete(rows)):
-        yield method, rows
-    yield CompleteICA(), rows
+    if rows.step_one.cells is None and (overcomplete := _overcomplete(rows)):
+        yield overcomplete, rows
+    if k < rank:
+        # The strongest k of all sources are exact if those are independent, and else often faint.
+        pair = CompleteICA(), CompleteICA(leading=k)
+        for method in pair if rows.complete_ica.independence.holds else reversed(pair):
+            yield method, rows
+    else:
+        yield CompleteICA(), rows
     if local_can_wait and k == rank:  # for a few sources of many, it would take far too long
         yield ByLocalCovariances(), inputs
     if k > rank:
         return
 
-    leading = inputs.k or _directions_that_the_rows_can_unmix(rows)
-    if leading < rank:
+    if inputs.k is None and (leading := _directions_that_the_rows_can_unmix(rows)) < rank:
         yield CompleteICA(leading), rows
     # A fit to slow rows overrates itself, so only refits can tell that the innovations do better.
     if verify and inputs.settings.subspace in ("auto", "local"):

@@ -93,6 +93,7 @@ class FitInputs:
 
     def for_refit(self, rng: np.random.Generator, done: float) -> "FitInputs":
         """The same samples with new random starts. All its progress is reported as `done`."""
+        self.progress(REFITS, done)
         return self._with(
             rng=rng,
             progress=lambda stage, share: self.progress(REFITS, done),

@@ -21,3 +21,7 @@ def random_half(rng: np.random.Generator) -> Array:
 def members(half: Array, count: int) -> Array:
     """A mask of the items that belong to this half, among `count` that are in the order of time."""
     return np.asarray(half[np.arange(count) * STRETCHES // count])
+
+
+class ConstantHalf(Exception):
+    """All that the sources do lies in the other half, so there is nothing to fit."""

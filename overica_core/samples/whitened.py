@@ -8,7 +8,7 @@ import numpy as np
 
 from overica_core.common import Array
 from overica_core.samples.glitches import Fence
-from overica_core.samples.halves import members
+from overica_core.samples.halves import ConstantHalf, members
 from overica_core.samples.joins import cut_at, joins_of
 from overica_core.samples.moments import Moments
 from overica_core.samples.rows import Rows, blocks, cached_rows, spread_keys, stored_blocks
@@ -58,7 +58,10 @@ class Samples:
 
     def half(self, half: Array) -> "Samples":
         """The held rows of these stretches of time, whitened again."""
-        return self._whitened_again(self.held[:, members(half, self.held.shape[1])])
+        samples = self._whitened_again(self.held[:, members(half, self.held.shape[1])])
+        if samples.whitening.rank == 0:
+            raise ConstantHalf
+        return samples
 
     def along(self, axes: Array) -> "Samples":
         """Only these orthonormal whitened directions, one a row."""

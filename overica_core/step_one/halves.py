@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from overica_core.common import Array
 from overica_core.samples.cumulants import from_moments
+from overica_core.samples.halves import ConstantHalf
 from overica_core.settings import GENCOV_SUBSPACES, Settings
 from overica_core.step_one.outcome import StepOne
 from overica_core.step_one.subspace import from_cumulants
@@ -18,6 +19,8 @@ def step_one_of_half(step_one: StepOne, settings: Settings, k: int, half: Array)
     assert step_one.moments is not None
     moments = step_one.moments.half(half)
     cumulants = from_moments(moments)
+    if cumulants.whitening.rank == 0:
+        raise ConstantHalf
     subspace = from_cumulants(cumulants, with_third=settings.subspace != "cumulant")
     k = min(k, len(subspace.vectors))
     return StepOne(moments, cumulants, subspace, whitened=True, k=k, seconds=0.0, wanted=k)

@@ -54,8 +54,6 @@ class CompleteICA:
 
     def refit(self, inputs: FitInputs, answer: Answer, half: Array) -> Array:
         samples = self._samples(inputs).half(half)
-        if samples.whitening.rank == 0:
-            return np.empty((inputs.rank, 0))
         columns = np.linalg.inv(from_random_start(samples.held, inputs.rng))
         return inputs.whitening.converted(columns, samples.whitening)
 

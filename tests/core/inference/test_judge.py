@@ -136,3 +136,11 @@ def test_data_that_falls_silent_or_is_tiny_still_gets_finite_cones(p, n, silent_
     result = pipeline.fit(X, Settings(p, drop_glitches=False))
     assert np.isfinite(estimate_sources(result.model, X)).all()
     assert ((result.uncertainty > 0) & (result.uncertainty <= 90)).all()
+
+
+@pytest.mark.parametrize("refine", [True, False])
+def test_sources_that_are_in_only_one_half_do_not_repeat(refine):
+    X = np.zeros((3200, 3))
+    X[:350] = np.random.default_rng(0).laplace(size=(350, 3))
+    result = pipeline.fit(X, Settings(3, "cumulant", refine=refine, drop_glitches=False))
+    assert (result.uncertainty == 90).all()
