@@ -44,10 +44,14 @@ class WatchedFit:
     later: list[tuple[str, Array]]  # the name and iterates of each stage after the SDP
 
     @classmethod
-    def of(cls, observed: StepOne, settings: Settings, progress: Progress) -> Self:
+    def of(
+        cls, observed: StepOne, settings: Settings, progress: Progress, verify: bool = False
+    ) -> Self:
         """Step II and refinement, with the iterates that a film needs."""
         later: list[tuple[str, Array]] = []
-        result = pipeline.run_step_two(observed, settings, progress, lambda *at: later.append(at))
+        result = pipeline.run_step_two(
+            observed, settings, progress, watch=lambda *at: later.append(at), verify=verify
+        )
         return cls(result, later)
 
 

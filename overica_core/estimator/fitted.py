@@ -43,9 +43,27 @@ class Fitted(OutputPerRun, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Ba
         return found[0] if inputs.is_run(X) else found
 
     def remove(self, X: Any, components: Iterable[int]) -> Any:
-        """A copy of X without these components, counted from 0. All else in X stays as it is.
+        """Take components out of X. All else in X stays as it is.
 
-        An MNE object gives one of its own type, and a list of runs a list.
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features), an MNE object, or a list of runs
+        components : iterable of int
+            Counted from 0.
+
+        Returns
+        -------
+        ndarray of X's shape, an MNE object of X's type, or a list of these
+            A copy.
+
+        Examples
+        --------
+        >>> from overica_core import OverICA
+        >>> from overica_core.planted.problem import Problem
+        >>> X = Problem(p=3, k=3, n=2000).sample()
+        >>> model = OverICA(3, random_state=0).fit(X)
+        >>> bool(model.remove(X, [0]).var() < X.var())
+        True
         """
         check_is_fitted(self)
         chosen = list(components) if isinstance(components, Iterable) else components
@@ -58,17 +76,60 @@ class Fitted(OutputPerRun, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Ba
         return cleaned[0] if inputs.is_run(X) else cleaned
 
     def score(self, X: Any, y: None = None) -> float:
-        """How well `mixing_` explains held-out rows: minus their error, so higher is better.
+        """How well `mixing_` explains rows that the fit has not seen. Higher is better.
 
-        Compare models on the same rows. Each component must earn its place, so the score peaks at
-        the number of sources that those rows can show.
+        Compare models on the same rows. Each component must explain more than chance would, so
+        the score peaks at the number of sources that those rows can show.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features), an MNE object, or a list of runs
+        y : None
+            Ignored. scikit-learn passes it.
+
+        Returns
+        -------
+        float
+            Minus the held-out error.
+
+        Examples
+        --------
+        >>> from overica_core import OverICA
+        >>> from overica_core.planted.problem import Problem
+        >>> X = Problem(p=3, k=3, n=6000, sources=("uniform",)).sample()
+        >>> good = OverICA(3, random_state=0).fit(X[:3000])
+        >>> of_other_data = OverICA(3, random_state=0).fit(X[:3000, ::-1])
+        >>> good.score(X[3000:]) > of_other_data.score(X[3000:])
+        True
         """
         check_is_fitted(self)
         rows = rows_to_fit(self._runs(X)) if inputs.has_runs(X) else self._checked(X)
         return held_out.score(self.mixing_, rows)
 
     def inverse_transform(self, X: Any) -> Array:
-        """Mix sources (n_samples, k) back into (n_samples, n_features)."""
+        """Mix sources back into channels.
+
+        This undoes `transform`, except for what that left out: directions that were not fitted,
+        and sensor noise where the model has some and k is at most the rank.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, k)
+            The sources.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_features)
+
+        Examples
+        --------
+        >>> from overica_core import OverICA
+        >>> from overica_core.planted.problem import Problem
+        >>> X = Problem(p=3, k=3, n=2000).sample()
+        >>> model = OverICA(3, random_state=0).fit(X)
+        >>> np.allclose(model.inverse_transform(model.transform(X)), X)
+        True
+        """
         check_is_fitted(self)
         sources = check_array(X)
         if sources.shape[1] != self.n_components_:
@@ -76,7 +137,22 @@ class Fitted(OutputPerRun, ClassNamePrefixFeaturesOutMixin, TransformerMixin, Ba
         return np.asarray(sources @ self.mixing_.T + self.mean_)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the model as an .npz file that loads without pickle."""
+        """Write the model as an .npz file that loads without pickle.
+
+        Parameters
+        ----------
+        path : str or Path
+
+        Examples
+        --------
+        >>> from overica_core import OverICA
+        >>> from overica_core.planted.problem import Problem
+        >>> X = Problem(p=3, k=3, n=2000).sample()
+        >>> model = OverICA(3, random_state=0).fit(X)
+        >>> model.save("model.npz")
+        >>> np.load("model.npz")["mixing"].shape
+        (3, 3)
+        """
         check_is_fitted(self)
         check_choice("sources", self.sources, METHODS)
         settings = self._saved.settings | {"sources": self.sources}  # it acts after the fit

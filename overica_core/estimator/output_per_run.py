@@ -21,9 +21,25 @@ class OutputPerRun:
         raise NotImplementedError
 
     def transform(self, X: Any) -> Any:
-        """The k sources, (n_samples, k), in X's units. A list of runs gives a list.
+        """Estimate the sources.
 
-        A recording has a row for each of its samples, with epochs end to end.
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features), an MNE object, or a list of runs
+
+        Returns
+        -------
+        ndarray of shape (n_samples, k), or a list of them for a list of runs
+            In X's units. A recording has a row for each of its samples, with epochs end to end.
+
+        Examples
+        --------
+        >>> from overica_core import OverICA
+        >>> from overica_core.planted.problem import Problem
+        >>> X = Problem(p=3, k=3, n=2000).sample()
+        >>> model = OverICA(3, random_state=0).fit(X)
+        >>> model.transform(X).shape
+        (2000, 3)
         """
         sources = self._sources_of(X)
         if not isinstance(sources, list):
@@ -34,6 +50,24 @@ class OutputPerRun:
         ]
 
     def fit_transform(self, X: Any, y: None = None, **fit_params: Any) -> Any:
-        """Fit to X, and return its sources as `transform` does."""
+        """Fit to X, and estimate its sources.
+
+        Parameters
+        ----------
+        X, y, **fit_params
+            As for `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_samples, k), or a list of them for a list of runs
+
+        Examples
+        --------
+        >>> from overica_core import OverICA
+        >>> from overica_core.planted.problem import Problem
+        >>> X = Problem(p=3, k=3, n=2000).sample()
+        >>> OverICA(3, random_state=0).fit_transform(X).shape
+        (2000, 3)
+        """
         self.fit(X, y, **fit_params)
         return self.transform(X)

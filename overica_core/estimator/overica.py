@@ -40,11 +40,11 @@ class OverICA(Fitted):
     Parameters
     ----------
     n_components : int, "auto", None or float
-        k, at most p(p+1)/2, or 3·p if that is more. "auto" lets the data decide, and leaves out
-        only what cannot be told from sensor noise. A k below the rank gives the components that
-        hold the main variance. None is
-        the data's rank. A share such as 0.99 keeps the principal directions that hold so much of
-        the variance, and finds as many components in them.
+        k, the number of components. The limit here is p(p+1)/2, or 3·p if that is more. "auto"
+        lets the data decide, and leaves out only what cannot be told from sensor noise. None is
+        the data's rank, and a k below that gives the components that hold the main variance. A
+        share such as 0.99 keeps the principal directions that hold so much of the variance, and
+        finds as many components in them.
     subspace : "auto", "local", "cumulant", "gencov" or "published"
         Step I's estimator. "local" uses neighbouring rows, as sound and other signals need; the
         others ignore the rows' order. "auto" takes "local" where that gives the better model, and
@@ -89,7 +89,7 @@ class OverICA(Fitted):
         Each source's share of the variance of X. With k > p it is the true source's share: its
         estimate, and so what `remove` takes out, holds less. None in some models of format 1 or 2.
     stage_ : str
-        The stage that gave the answer.
+        The method that gave the answer, in words, such as "maximum likelihood".
     subspace_ : str
         The Step I that was used. None in a model of format 1 or 2.
     remarks_ : list of str
@@ -109,6 +109,17 @@ class OverICA(Fitted):
         The cluster that each random start of the deflation fell into. Not saved.
     atom_clusters_ : ndarray of shape (k,)
         The cluster kept for each atom, in the order found, or -1 if found adaptively. Not saved.
+
+    Examples
+    --------
+    Eight sources from six sensors:
+
+    >>> from overica_core.planted.metrics import perfect_recovery
+    >>> from overica_core.planted.problem import Problem
+    >>> problem = Problem(p=6, k=8, n=20_000, sources=("uniform",))
+    >>> model = OverICA(n_components=8, random_state=0).fit(problem.sample())
+    >>> perfect_recovery(problem.mixing, model.mixing_)
+    8
     """
 
     verify = True  # for pickles from before there was such a parameter
@@ -147,13 +158,33 @@ class OverICA(Fitted):
         self.verify = verify
 
     def fit(self, X: Any, y: None = None, *, progress: Progress = silent) -> Self:
-        """Fit to X, of shape (n_samples, n_features).
+        """Find the mixing matrix of X.
 
-        X may be memory-mapped, SciPy-sparse, or a source of chunks of rows that can be read several
-        times: a function that returns an iterable of them, or such an iterable object. Of an MNE
-        Raw or Epochs, the data channels are fitted outside the bad stretches. A list of runs is
-        fitted as one, each about its own mean, with channels matched by name. `progress` is called
-        with each stage's name and finished share; an exception from it stops the fit.
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            It may be memory-mapped or SciPy-sparse. These are also taken:
+
+            - A function that yields the rows in chunks, anew on each call, or such an iterable.
+            - An MNE Raw or Epochs. Its data channels are fitted, outside the bad stretches.
+            - A list of runs. They are fitted as one, each about its own mean, with their channels
+              matched by name.
+        y : None
+            Ignored. scikit-learn passes it.
+        progress : callable
+            Called with each stage's name and finished share. An exception from it stops the fit.
+
+        Returns
+        -------
+        self
+
+        Examples
+        --------
+        >>> from overica_core import OverICA
+        >>> from overica_core.planted.problem import Problem
+        >>> X = Problem(p=3, k=3, n=2000).sample()
+        >>> OverICA(3, random_state=0).fit(X).mixing_.shape
+        (3, 3)
         """
         before = dict(vars(self))
         try:
@@ -170,7 +201,8 @@ class OverICA(Fitted):
         shared = {name: value for name, value in self.get_params().items() if name in names}
         settings = Settings(**shared, seed=seed_from(self.random_state))
         runs = inputs.runs_in(X) if inputs.has_runs(X) else []
-        rows, iterates = rows_to_fit(runs) if runs else self._rows(X), Iterates()
+        rows = rows_to_fit(runs) if runs else self._rows(X)
+        iterates = Iterates()
         result = pipeline.fit(
             rows, settings, progress, verify=bool(self.verify), watch=iterates.add
         )
@@ -241,7 +273,27 @@ class OverICA(Fitted):
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
-        """Read a model written by `save`, by the command line or by the explorer."""
+        """Read a model that `save`, the command line or the explorer wrote.
+
+        Parameters
+        ----------
+        path : str or Path
+
+        Returns
+        -------
+        OverICA
+            It is fitted, but holds no record of its solves.
+
+        Examples
+        --------
+        >>> from overica_core import OverICA
+        >>> from overica_core.planted.problem import Problem
+        >>> X = Problem(p=3, k=3, n=2000).sample()
+        >>> model = OverICA(3, random_state=0).fit(X)
+        >>> model.save("model.npz")
+        >>> np.array_equal(OverICA.load("model.npz").mixing_, model.mixing_)
+        True
+        """
         saved = load_model(File.at(path))
         known = cls().get_params().keys() & saved.settings.keys()
         estimator = cls(**{name: saved.settings[name] for name in known})

@@ -1,7 +1,5 @@
 """The arrays that `unmix` takes: (p, planes…, height, width), with a last axis of 3 in colour."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -28,7 +26,7 @@ def checked(blends: ArrayLike) -> Array:
             f"The blends have different sizes: {', '.join(map(str, sorted(sizes)))}. They must "
             "match pixel for pixel."
         )
-    given: Any = np.ma.asarray(blends)  # which also keeps the masks of a list of masked arrays
+    given = np.asarray(blends)
     if given.dtype.kind not in "biuf" or given.ndim < 3:
         raise InputError(
             "Blends are real numbers of shape (p, height, width), or (p, height, width, 3) in "
@@ -44,7 +42,9 @@ def checked(blends: ArrayLike) -> Array:
             f"{LEAST_SIDE}. The first axis must count the blends, and the shape is {given.shape}."
         )
     check_blends(p, given[0].size)
-    stack = np.asarray(given.astype(float, copy=False).filled(np.nan))
+    stack = given.astype(float, copy=False)
+    if np.ma.is_masked(blends) or isinstance(blends, list | tuple):  # a list may hold masks too
+        stack = np.where(np.ma.getmaskarray(np.ma.asarray(blends)), np.nan, stack)
     present = np.isfinite(stack).all(axis=0)
     if present.all():
         return stack

@@ -72,7 +72,12 @@ class Unmixing(_Stages):
         if "run" in self.done:  # its Step I may be gone
             return cast(WatchedFit, self.done["run"])
         step_one = self.mixture.step_one(self.settings, progress)
-        return self.once("run", lambda: WatchedFit.of(step_one, self.settings, progress), progress)
+        verify = self.mixture.hidden is None  # with no truth, the cones are all there is to go by
+
+        def work() -> WatchedFit:
+            return WatchedFit.of(step_one, self.settings, progress, verify=verify)
+
+        return self.once("run", work, progress)
 
     def found(self, progress: Progress = silent) -> Unmixed:
         result, blends = self.run(progress).result, self.mixture.blends

@@ -6,6 +6,7 @@ import pytest
 from overica_core import InputError
 from overica_core.planted.photographs import photographs
 from overica_core.vision.blends import unmix
+from overica_core.vision.blends_input import checked
 from overica_core.vision.light import better_light
 
 PHOTOGRAPHS = np.array(list(photographs(128).values()))
@@ -74,6 +75,12 @@ def test_missing_pixels_are_left_out_whatever_lies_under_them(gaps, k):
     found = unmix(np.ma.masked_equal(blends, -9999), k)
     assert (found.sources.mask == missing).all()
     assert likeness(PHOTOGRAPHS[:k], found.sources.filled(np.nan)).min() > 0.75
+
+
+def test_a_list_of_masked_blends_keeps_its_masks():
+    first, second = PHOTOGRAPHS[:2]
+    blends = checked([np.ma.masked_less(first, 0.2), second])
+    assert (np.isnan(blends) == (first < 0.2)).all()
 
 
 def test_slices_are_more_pixels_of_one_mixture():

@@ -47,7 +47,7 @@ def model():
 @pytest.mark.parametrize("kind", FITS)
 def test_every_kind_of_fit_is_drawn_with_and_without_a_truth(kind):
     data, options = FITS[kind]
-    fitted = OverICA(**{"n_components": 8, "random_state": 0} | options).fit(data)
+    fitted = OverICA(**{"n_components": 8, "random_state": 0, "verify": False} | options).fit(data)
     for truth in None, PROBLEM.mixing, PROBLEM.mixing[:, :3]:
         assert np.nanmax(plot_atoms(fitted, truth).data[0].z) == 1
         assert len(plot_convergence(fitted, truth).data[0].y) == len(fitted.trace().gaps)
@@ -59,7 +59,7 @@ def test_every_kind_of_fit_is_drawn_with_and_without_a_truth(kind):
 @pytest.mark.parametrize("kind", ["default", "local"])
 def test_a_trace_in_the_datas_coordinates_ends_on_a_true_atom(kind):
     data, options = FITS[kind]
-    fitted = OverICA(8, random_state=0, refine=False, **options).fit(data @ UNITS)
+    fitted = OverICA(8, random_state=0, refine=False, verify=False, **options).fit(data @ UNITS)
     truth = UNITS @ PROBLEM.mixing / np.linalg.norm(UNITS @ PROBLEM.mixing, axis=0)
     trace = fitted.trace(0, coordinates="data")
     guess = np.linalg.solve(UNITS, np.linalg.eigh(trace.iterates[-1]).eigenvectors[:, -1])
@@ -95,7 +95,7 @@ def test_many_channels_are_drawn_as_a_matrix():
     rng = np.random.default_rng(0)
     mixing = rng.standard_normal((600, 2))
     with pytest.warns(OverICAWarning, match="rank 2"):
-        wide = OverICA(2, random_state=0).fit(rng.uniform(size=(2000, 2)) @ mixing.T)
+        wide = OverICA(2, random_state=0, verify=False).fit(rng.uniform(size=(2000, 2)) @ mixing.T)
     assert plot_atoms(wide).data[0].z.shape == (600, 2)
     assert plot_atoms(wide, mixing).layout.title.text.startswith("2 of 2")
 
