@@ -29,7 +29,7 @@ def planted(name: str, glitches: int = 0, settings: Settings | None = None, **pr
         mixture = Problem(seed=seed, **problem)
         X = mixture.sample()
         X[:glitches] = 15 * X.std(axis=0) * np.random.default_rng(seed).normal(size=(glitches, 15))
-        result = pipeline.fit(X, settings or Settings(30))
+        result = pipeline.fit(X, settings or Settings(30), verify=False)
         found = [match(mixture.mixing, model.mixing) for model in (result.sdp_model, result.model)]
         scores.append([(each.a_error, each.recovered) for each in found])
     stages = np.transpose(scores, (1, 2, 0))
@@ -55,7 +55,7 @@ def stability_area(name: str, **problem: Any) -> None:
     recovered, scores = [], []
     for seed in SEEDS:
         mixture = Problem(seed=seed, **problem)
-        result = pipeline.fit(mixture.sample(), Settings(30))
+        result = pipeline.fit(mixture.sample(), Settings(30), verify=False)
         found = match(mixture.mixing, result.mixing)
         recovered += found.is_recovered.tolist()
         scores += stability(result)[found.order].tolist()

@@ -1,4 +1,4 @@
-"""Is it ever worse than FastICA? `python -m benchmarks.beside_fastica [developed_on] [held_out]`."""
+"""Is it ever worse than FastICA? `python -m benchmarks.beside_fastica [held_out] ...`."""
 
 import warnings
 

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.decomposition import FastICA
 
 from benchmarks.mixtures import FIRST_SEED, with_range
-from benchmarks.real_sources import SIDE, real_mixture
+from benchmarks.real_sources import SIDE, real_mixture, voices_and_basses
 from benchmarks.report import header, row, run_parts, seconds
 from overica_core import OverICA, pipeline
 from overica_core.common import Array
@@ -106,6 +106,18 @@ def sources() -> None:
         row(f"{kind} {p}×{k}", *(with_range(each, 1) for each in np.transpose(scores)))
 
 
+def basses() -> None:
+    header("Rate", "The worse bass (°)")
+    for rate in 16_000, 44_100:
+        errors = []
+        for seed in SEEDS:
+            truth, X = voices_and_basses(seed, rate)
+            errors.append(
+                match(truth, OverICA(12, random_state=0).fit(X).mixing_).degrees[-2:].max()
+            )
+        row(f"{rate:,}", with_range(errors, 1))
+
+
 def speed() -> None:
     """Each the best of three turns, taken in alternation."""
     header('8×16 sounds, `"local"`', "With the defaults", "The look at neighbours, on 15×30")
@@ -124,4 +136,4 @@ def speed() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_parts(__doc__, accuracy, count, rivals, sources, speed)
+    run_parts(__doc__, accuracy, count, rivals, sources, basses, speed)

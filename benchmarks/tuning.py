@@ -33,7 +33,7 @@ def compare(problem: Problem) -> tuple[float, ...]:
 
     def score(settings: Settings) -> float:
         """Recovered sources over the larger k, so that missing and spurious ones both cost."""
-        result = pipeline.fit(X, settings)
+        result = pipeline.fit(X, settings, verify=False)
         return match(problem.mixing, result.mixing).recovered / max(problem.k, result.k)
 
     # As far from the answer as a user might start, so that "auto" lends it nothing.

@@ -23,7 +23,7 @@ RUNS = [
 
 def run(p: int, k: int, n: int, settings: Settings) -> list[object]:
     problem = Problem(p, k, n, ("exponential",), seed=FIRST_SEED)
-    result = pipeline.fit(problem.chunks, settings)
+    result = pipeline.fit(problem.chunks, settings, verify=False)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     return [result.k, match(problem.mixing, result.mixing).recovered, result.seconds, peak]
 
