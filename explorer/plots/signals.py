@@ -122,7 +122,7 @@ def halves_agreement(mixing: Array, halves: Array, channels: Sequence[str]) -> g
     ]
     rows = -(-len(shown) // PANELS_A_ROW)
     columns = -(-len(shown) // rows)
-    figure = theme.panels(titles, rows=rows, shared_yaxes=True, vertical_spacing=0.3 / rows)
+    figure = theme.panels(titles, rows=rows, shared_yaxes=True, vertical_spacing=0.42 / rows)
     lines = {
         "all the data": (mixing, {"color": theme.translucent(theme.NEUTRAL, 0.45), "width": 9}),
         "one half": (halves[0], {"color": theme.SERIES[0], "width": 2}),
@@ -147,4 +147,4 @@ def halves_agreement(mixing: Array, halves: Array, channels: Sequence[str]) -> g
         is_lowest = place + columns >= len(shown)
         theme.label(figure, "channel" * is_lowest, "weight" * (column == 1), row, column)
     figure.update_xaxes(**theme.whole_ticks(len(channels)))
-    return theme.finish(figure, 90 + 140 * rows)
+    return theme.finish(figure, 80 + 150 * rows)

@@ -132,7 +132,7 @@ def _unexplained(result: "Result") -> str | None:
     if misfit < (NEAR_ONE if two_signs else FAR_ABOVE):
         return None
     much = "Much" if misfit >= FAR_ABOVE else "Some"
-    said = f"{much} of the data is left unexplained (misfit {misfit:.3g}, where 1 is ideal)."
+    said = f"{much} of the data is left unexplained (misfit {_rounded(misfit)}, where 1 is ideal)."
     if more_than_asked:
         return (
             f"{said} It shows about {n_sources} sources, and the fit has {k}. Sources that depend "
@@ -187,7 +187,11 @@ def misfit_remark(misfit: float) -> str:
             "much is left unexplained. There are more sources than components, or they depend on "
             "each other. Clear components can still be useful."
         )
-    return f"Misfit {misfit:.3g}, where 1 is ideal: {meaning}"
+    return f"Misfit {_rounded(misfit)}, where 1 is ideal: {meaning}"
+
+
+def _rounded(misfit: float) -> str:
+    return f"{misfit:.3g}" if misfit < 999 else f"{misfit:,.0f}"
 
 
 def vague_remarks(uncertainty: Array) -> list[str]:

@@ -38,7 +38,7 @@ class Answer:
     counts: tuple[int, int] | None = None  # the least and the most sources that the data allows
     one_density: bool = False  # whether all sources were given the same
     n_fitted: int | None = None  # the sources that were fitted, if that is not k
-    arbitrary: Array | None = None  # a mask of the sources that seem Gaussian, if several do
+    arbitrary: Array | None = None  # a mask of the directions that only refits could vouch for
     left_out: float = 0.0  # the significance of the clearest source that is not kept
 
     @property

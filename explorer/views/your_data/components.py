@@ -157,8 +157,8 @@ def _detail(fit: FittedRecording, index: int, first: int, stability: Array | Non
             if facts
             else f"**Component {index + 1}**",
             help="The share is that of the source itself: with more sources than channels, leaving "
-            "it out removes less. The true direction of its weights lies within that angle 9 "
-            "times in 10. A stability near 1 means that refits on random halves find it again.",
+            "it out removes less. The true direction of its weights should lie within that angle "
+            "9 times in 10. A stability near 1 means that refits on random halves find it again.",
         )
     source, course = fit.survey.sources[fit.survey.good, index], _sources(fit, first)[:, index]
     figure = figures.component_detail(

@@ -110,8 +110,14 @@ class LocalFit:
 
     def answer(self, show: Show = unseen) -> Answer:
         fit = self.focused(show)
-        errors = np.where(fit._needed(), fit._errors(), np.nan)
-        return Answer(LOCAL, fit.directions, fit._variances(), fit._misfit(), errors)
+        return Answer(
+            stage=LOCAL,
+            directions=fit.directions,
+            variances=fit._variances(),
+            misfit=fit._misfit(),
+            errors=fit._errors(),
+            arbitrary=~fit._needed(),
+        )
 
     def focused(self, show: Show = unseen) -> Self:
         """After the last steps, which favour the cells in which one source is alone."""
@@ -172,7 +178,7 @@ class LocalFit:
         return np.asarray((1 - strongest / np.trace(S) + FLOOR / 10) ** (-2 / max(p - 1, 1)))
 
     def _needed(self) -> Array:
-        """A mask of the columns. One that the cells can do without is arbitrary, however steady."""
+        """A mask of the columns. One that the cells can do without may be steady by chance."""
         fit = self
         while fit.columns.shape[1] > len(self.columns):
             smaller = fit.shrunk(1)[0]
