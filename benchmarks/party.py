@@ -14,9 +14,9 @@ from benchmarks.driver import chromium, nudge, serve, settled, visit
 from benchmarks.report import header, row
 
 ROUNDS = 3
-# A link, the slider to move, and the containers of the directions, the first sound and the result.
-VOICES = "film", "party-wall", "party-wall .st-key-found"
-ROOM = "floor-plan", "room-row-2", "room-row-3"
+# A link, the slider to move, and the parts that show the directions and the first separated sound.
+VOICES = "film", "party-wall"
+ROOM = "room-row-0", "room-row-2"  # the plan may not change, so the row sent with it is timed
 CHANGES = {
     "12 voices: μ": ("k=12&microphones=6", "Penalty μ", VOICES),
     "12 voices: noise": ("k=12&microphones=6", "signal to noise", VOICES),
@@ -37,13 +37,19 @@ STOPWATCH = """keys => {
             : setTimeout(look, 20);
         look();
     });
+    const atRest = () => new Promise(done => {
+        const look = () => document.querySelector('[data-test-script-state=notRunning]')
+            ? done((performance.now() - start) / 1000)
+            : setTimeout(look, 20);
+        look();
+    });
     window.times = null;
-    Promise.all(keys.map(timed)).then(times => window.times = times);
+    Promise.all(keys.map(timed)).then(async times => window.times = [...times, await atRest()]);
 }"""
 
 
 def main() -> None:
-    header("Change", "Directions (s)", "First sound (s)", "Final sounds (s)", "Floor (s)")
+    header("Change", "Directions (s)", "First sound (s)", "Whole page (s)", "Floor (s)")
     with serve() as server, serve(FLOOR) as least, chromium() as browser:
         floor = visit(browser.new_page(viewport=SCREEN), least.url)
         floor.wait_for_selector(PICTURE)

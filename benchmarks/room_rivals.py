@@ -32,7 +32,10 @@ def _at(window: int, method: Callable[..., Array], **options: object) -> Method:
     def separate(samples: Array, k: int) -> Array:
         np.random.seed(0)  # noqa: NPY002  (the generator that these methods draw from)
         spectra = stft(samples.T / samples.std(), window).transpose(2, 0, 1)
-        found = method(spectra.astype(complex), n_src=k, n_iter=ITERATIONS, **options)
+        try:
+            found = method(spectra.astype(complex), n_src=k, n_iter=ITERATIONS, **options)
+        except np.linalg.LinAlgError:  # it broke down, and leaves the voices as they were
+            return np.tile(samples[:, :1], k)
         return istft(found.transpose(1, 2, 0), window, len(samples)).T
 
     return separate

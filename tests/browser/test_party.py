@@ -14,7 +14,7 @@ from explorer.stored.speech import speech
 
 def playing(page, title):
     """The speaker whom the player's sound resembles most, and how much, once it has started."""
-    expect(page.get_by_text(title).first).to_be_visible(timeout=60_000)
+    expect(page.get_by_text(title).first).to_be_visible(timeout=30_000)
     settled(page).wait_for_function(
         "() => [...document.querySelectorAll('.stAudio')].some(a => !a.paused && a.currentTime)"
     )
