@@ -24,7 +24,8 @@ from overica_core.common import Array
 from overica_core.sound.separation import separate
 
 ROOMS, HELD_OUT = 3, 60
-SIMULATED = (2, 2, 0.3), (3, 3, 0.3), (2, 3, 0.2), (3, 4, 0.2), (3, 4, 0.4)  # p, k, reverberation
+# Microphones, voices and seconds of reverberation.
+SIMULATED = (2, 2, 0), (2, 2, 0.3), (3, 3, 0.3), (2, 3, 0.2), (3, 4, 0.2), (3, 4, 0.4)
 MIXED_BELOW = 5  # dB: where a listener would say that the voices are still mixed
 
 

@@ -19,7 +19,7 @@ SCREENSHOTS = {
     "compare.png": ("?mixing=letters&view=compare", 768, ".st-key-comparison canvas"),
     "sandbox.png": ("sandbox", 710, "[data-fitted=true]"),
     "party.png": ("cocktail_party", 750, ".st-key-rival canvas"),
-    "room.png": ("cocktail_party?input=room", 1170, ".js-plotly-plot"),
+    "room.png": ("cocktail_party?input=room", 1125, ".js-plotly-plot"),
     "geometry.png": ("geometry", 710, ".js-plotly-plot"),
 }
 
