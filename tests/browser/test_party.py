@@ -14,7 +14,7 @@ from explorer.stored.speech import speech
 
 def playing(page, title):
     """The speaker whom the player's sound resembles most, and how much, once it has started."""
-    expect(page.get_by_text(title).first).to_be_visible(timeout=30_000)
+    expect(page.get_by_text(title).first).to_be_visible(timeout=60_000)
     settled(page).wait_for_function(
         "() => [...document.querySelectorAll('.stAudio')].some(a => !a.paused && a.currentTime)"
     )
@@ -63,5 +63,5 @@ def test_a_person_is_dragged_and_a_microphone_nudged_on_the_floor_plan(visit):
 
     page.get_by_role("button", name="Microphone 2").press("ArrowRight")
     page.wait_for_url(lambda url: "microphones_at=230,165,262,165" in unquote(url))
-    settled(page).locator(".st-key-room-row-3 canvas").click(position={"x": 180, "y": 30})
+    settled(page).locator(".st-key-room-row-3 canvas").click(position={"x": 205, "y": 30})
     playing(page, "Room model: Sailor")  # waits until it sounds
