@@ -12,7 +12,7 @@ from explorer.plots.canvas.standalone import standalone
 from explorer.plots.scenes import comparisons, tiles
 from explorer.widgets import lab_controls, lab_setup, wall
 from explorer.widgets.canvas import mount
-from explorer.widgets.controls import Choice, Rungs
+from explorer.widgets.controls import Choice, Ladder, Rungs
 from explorer.widgets.links import Values
 from explorer.widgets.page import progress_bar
 from explorer.widgets.presenting import presenting
@@ -21,7 +21,6 @@ from overica_core.common import Progress
 from overica_core.experiments.sweep import Setup
 from overica_core.planted.sdp_stage import RACE_STEPS, race
 
-USUAL_STARTS = 2  # for each atom: few enough that clustering misses some
 KIND = Choice(
     "compare",
     "Compare",
@@ -30,7 +29,15 @@ KIND = Choice(
     widget="segmented_control",
 )
 MUS = Rungs("mus", "Values of μ", [0.05, 5, 1000], rungs=lab_controls.MU.rungs, whole=False, most=4)
-CONTROLS = (KIND, MUS)
+STARTS = Ladder(
+    "compared_starts",
+    lab_controls.STARTS.label,
+    2,
+    "How many solves are clustered, over k. With few, clustering misses atoms.",
+    rungs=lab_controls.STARTS.rungs,
+    whole=False,
+)
+CONTROLS = (KIND, MUS, STARTS)
 CAPTIONS = {
     "mu": "A tile is one solve's guess, and is pale while the solver's matrix B is far from rank "
     "one. Below, each dot is that B on its way from I/p to a true atom (the star), and its height "
@@ -40,7 +47,8 @@ CAPTIONS = {
     "score of a whole run.",
     "deflation": "A faint tile is a true component that is still missing, and a badge counts the "
     "starts that ended on one atom. Clustering has to fill its gaps with repeats (×). Adaptive "
-    "deflation (◆) removes each atom found from W, which bends what is left. Try 1 and 10 starts.",
+    "deflation (◆) removes each atom found from W, which bends what is left. That shows best with "
+    "more sources, and n = ∞.",
     "solver": "The curves show how far the median objective is still below its maximum, at most. "
     "The dotted guides are the worst that theory allows: μ/(2t) without momentum, and 2μ/t² with "
     "it. A tile is pale while the solver's matrix B is far from rank one. Steps are 1/μ long, so "
@@ -58,7 +66,7 @@ class Comparison:
         kind, setup = values["compare"], lab_setup.to_setup(values)
         if setup.settings.solver == "exact":  # it has no μ, no steps and only one deflation
             setup = setup.changed(solver="fista")
-        starts = values.get("starts") or USUAL_STARTS
+        starts = values[STARTS.key]
         choices: dict[str, list[Any]] = {
             "mu": sorted(values["mus"]),
             "deflation": [Clustering(starts), Adaptive(False), SemiAdaptive(starts, False)],
@@ -81,7 +89,7 @@ def controls(values: Values) -> None:
     if values["compare"] == "mu":
         MUS.show(label_visibility="collapsed", placeholder="Choose two to four values", width=380)
     elif values["compare"] == "deflation":
-        lab_controls.STARTS.show(width=260)
+        STARTS.show(width=260)
 
 
 def show(

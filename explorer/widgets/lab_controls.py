@@ -154,8 +154,8 @@ STARTS = Ladder(
     "starts",
     "Random starts for each atom",
     None,
-    "How many solves are clustered, over k. Automatic is 5 for clustering, 1.5 for semi-adaptive "
-    "deflation, and 2 for both where they are compared. Try 1.",
+    "How many solves are clustered, over k. Automatic is 5 for clustering, and 1.5 for "
+    "semi-adaptive deflation. Try 1.",
     rungs=(1, 1.5, 2, 3, 5, 10),
     none=("auto", "automatic"),
     whole=False,

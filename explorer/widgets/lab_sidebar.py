@@ -31,7 +31,7 @@ from overica_core.planted.letters import LEAST_PIXELS
 
 
 def show(values: Values, compared: Collection[str] = ()) -> None:
-    """The keys in `compared` are set by a comparison, so their controls are idle or elsewhere."""
+    """The keys in `compared` are set by a comparison, so their controls are idle."""
     exact, exact_subspace = values["solver"] == "exact", values["n"] is None
     MIXING.show(on_change=_make_room_for_letters)
     P.show()

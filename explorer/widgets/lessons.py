@@ -55,7 +55,7 @@ LESSONS = {
         "solve for each, but its error grows from atom to atom. Semi-adaptive deflation clusters "
         "first, leaves only a few to find adaptively, and recovers the most.",
         LETTERS | {"p": 20, "k": 48, "n": None, "view": "compare", "compare": "deflation"},
-        {"1 start for each atom": {"starts": 1}, "10 starts": {"starts": 10}},
+        {"1 start for each atom": {"compared_starts": 1}, "10 starts": {"compared_starts": 10}},
         "One solve finds one component. Does it matter how the solves are organized to find "
         "them all?",
         "2 starts for each atom",

@@ -96,6 +96,14 @@ def test_a_projector_shows_every_column_and_the_player(visit):
     assert "present" not in settled(page).url
 
 
+def test_the_letters_survive_a_drag_of_p_to_two_and_back(visit):
+    page = visit("?mixing=letters&p=30&k=12&sources=sparse&n=2000&view=subspace")
+    for key, ending in (("Home", "k=6&.*mixing=normal"), ("End", "k=12&.*mixing=letters")):
+        nudge(settled(page), "Sensors p", key)
+        expect(page).to_have_url(re.compile(ending))
+    expect(settled(page).get_by_role("slider", name="Sources k")).to_have_value("12")
+
+
 def test_a_lesson_and_its_move(visit):
     page = visit("lessons?lesson=samples")
     page.get_by_role("link", name="Open in the Lab").first.click()

@@ -7,7 +7,7 @@ import { segment } from "./plot.js";
 import { Transport } from "./transport.js";
 
 const DRAW = { mu: drawPenalties, deflation: drawDeflations, solver: drawMomentum };
-const HEIGHT = { least: 340, usual: 440, most: 700 };
+const HEIGHT = { least: 320, usual: 440, most: 700 };
 const HEADING = 42; // the height of a column's name and outcome
 const LEAST_COLUMN = 170; // a narrower screen gets the same drawing, made smaller
 

@@ -76,7 +76,7 @@ def presenter_bar(values: Values, view: Choice, compared: Sequence[str]) -> Scor
 
 def lesson_box(name: str, controls: Sequence[Control]) -> None:
     lesson = LESSONS[name]
-    with st.container(border=True, gap="xsmall"):
+    with st.container(border=True, gap="xsmall", key="lesson-box"):
         st.markdown(f"**{lesson.title}.** {lesson.text}")
         with st.container(horizontal=True, vertical_alignment="center"):
             for label, move in {lesson.start: {}, **lesson.moves}.items():

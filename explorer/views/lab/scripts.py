@@ -26,7 +26,7 @@ def lab_script(setup: Setup) -> str:
     return f"""{_opening([setup])}
 options = dict({_arguments(_options(setup.settings))})
 for stage, refine in {list(stages.items())}:
-    model = OverICA(problem.k, refine=refine, **options)
+    model = OverICA(problem.k, refine=refine, verify=False, **options)
 {_scoring("After {stage}")}"""
 
 
@@ -40,7 +40,7 @@ def comparison_script(parameter: str, setups: Sequence[Setup]) -> str:
     script = f"""{_opening(setups, RACE_IMPORTS if racing else "")}
 options = dict({_arguments(options)})
 for {parameter} in {choices}:
-    model = OverICA(problem.k, refine=False, {parameter}={parameter}, **options)
+    model = OverICA(problem.k, refine=False, verify=False, {parameter}={parameter}, **options)
 {_scoring(f"{parameter} = {{{parameter}}}")}"""
     if racing:
         shared = {name: getattr(settings, name) for name in ("subspace", "n_gencovs", "mu")}

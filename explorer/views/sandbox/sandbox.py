@@ -78,7 +78,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         "New samples",
         on_click=st.session_state.update,
         kwargs={"seed": (values["seed"] + 1) % (SEED.high + 1)},
-        help="The same arrows, drawn again. The truth should be in its wedge 9 times in 10.",
+        help="The same arrows, drawn again. A wedge aims to hold the truth 9 times in 10.",
     )
     st.button("Start again", on_click=start_again)
 

@@ -49,7 +49,7 @@ def test_the_columns_share_their_samples_and_starts(open_page, kind):
 @pytest.mark.filterwarnings("ignore::overica_core.OverICAWarning")  # some columns are meant to fail
 @pytest.mark.parametrize("kind", ["mu", "deflation", "solver"])
 def test_the_script_prints_what_the_page_shows(open_page, tmp_path, capsys, kind):
-    chosen = compared(open_page("lab", **LINK, compare=kind, starts=1, mu=20))
+    chosen = compared(open_page("lab", **LINK, compare=kind, compared_starts=1, mu=20))
     (script := tmp_path / "run.py").write_text(comparison_script(kind, chosen.setups))
     runpy.run_path(script)
     lines = capsys.readouterr().out.splitlines()
