@@ -176,7 +176,17 @@ def _rivals(blends: Array, wanted: Array, seed: int) -> dict[str, Array]:
     wanted_filled = filled_from_nearest(wanted).swapaxes(2, -1)
     found = rivals_best(blends_filled, wanted_filled, seed)
     missing = np.isnan(blends[0])
-    return {name: np.where(missing, np.nan, each.swapaxes(2, -1)) for name, each in found.items()}
+    rivals = {}
+    for name, pictures in found.items():
+        scaled = [_scaled_like(*pair) for pair in zip(pictures, wanted_filled, strict=True)]
+        rivals[name] = np.where(missing, np.nan, np.swapaxes(scaled, 2, -1))
+    return rivals
+
+
+def _scaled_like(picture: Array, wanted: Array) -> Array:
+    """A rival's picture has no mean or scale of its own, and the curve of a light needs both."""
+    gain = wanted.std() / (picture.std() or 1)
+    return np.asarray(wanted.mean() + gain * (picture - picture.mean()))
 
 
 def mixed(p: int, k: int, noise: float | None, seed: int, own: Array | None = None) -> BlendSet:
