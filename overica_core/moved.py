@@ -72,6 +72,7 @@ MOVED = """
 .metrics              .common.matching                    RECOVERED_COSINE Match
 .metrics              .planted.metrics
 .moments              .samples.moments
+.moments              .samples.moments                    sound_columns=inlier_columns
 .pipeline             .algorithm_1                        step_one_settings
 .planted.blends       .planted.blends                     Hidden=PlantedPictures
 .projection           .step_two.projection
@@ -81,9 +82,13 @@ MOVED = """
 .refinement           .refinement.fits.cumulants.loss     SOLVED descend
 .refinement           .refinement.search                  MAX_SWAPS
 .refinement.fits.characteristic.mixture .refinement.fits.characteristic.source_model
+.refinement.fits.characteristic.target .refinement.fits.characteristic.target Target=EmpiricalFunction
+.refinement.fits.local.observed .refinement.fits.local.fitted_cells
 .refinement.search    .refinement.search                  Fit=Searchable
 .rows                 .samples.rows
 .runs                 .estimator.runs
+.samples.moments      .samples.moments                    sound_columns=inlier_columns
+.samples.noise_floor  .samples.noise_floor                Wanted=DirectionsWanted
 .samples.neighbours   .samples.neighbours                 neighbours_tell=has_serial_dependence
 .sound.instruments    .planted.instruments
 .sound.party          .experiments.sounds

@@ -16,7 +16,7 @@ import numpy as np
 from overica_core.algorithm_1 import Data, StepOne, run_step_one
 from overica_core.common import Array, Progress, silent, unit_columns
 from overica_core.common.threads import single_threaded
-from overica_core.inference.candidate import Candidate
+from overica_core.inference.candidate import CandidateFit
 from overica_core.inference.uncertainty import uncertainty_of
 from overica_core.inference.verdict import Verdict
 from overica_core.model import arrange, describe
@@ -78,18 +78,18 @@ def run_step_two(
     return _result(tried, perf_counter() - started)
 
 
-def judge(methods: Iterable[tuple[Method, FitInputs]], verify: bool) -> list[Candidate]:
+def judge(methods: Iterable[tuple[Method, FitInputs]], verify: bool) -> list[CandidateFit]:
     """The fits that were tried, the one with the least expected error first.
 
     With `verify`, that error is measured by refits from new starts on the two halves of the data.
     Without it, each fit's own estimate of its sampling noise has to stand in.
     """
-    tried: list[Candidate] = []
+    tried: list[CandidateFit] = []
     for method, inputs in methods:
         answer = method.fit(inputs)
         if answer is None:
             continue
-        candidate = Candidate(method, inputs, answer)
+        candidate = CandidateFit(method, inputs, answer)
         can_win = not tried or candidate.error < tried[0].error  # refits only add to the error
         if verify and can_win:
             candidate = candidate.refitted()
@@ -99,7 +99,7 @@ def judge(methods: Iterable[tuple[Method, FitInputs]], verify: bool) -> list[Can
     return tried
 
 
-def _result(tried: list[Candidate], seconds: float) -> Result:
+def _result(tried: list[CandidateFit], seconds: float) -> Result:
     best = tried[0]
     inputs, answer = best.inputs, best.answer
     step_one, samples = inputs.step_one, inputs.step_one.samples

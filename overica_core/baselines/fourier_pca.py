@@ -12,7 +12,7 @@ from overica_core.common import Array, unit_columns
 from overica_core.common.symmetric import leading_directions, pair_index, symmetric_dim, to_matrices
 from overica_core.limits import check_limit
 from overica_core.samples.cumulants import cumulants_of
-from overica_core.samples.moments import BLOCK_ROWS, pair_products, sound_columns
+from overica_core.samples.moments import BLOCK_ROWS, inlier_columns, pair_products
 from overica_core.samples.rows import blocks
 from overica_core.samples.whitening import Whitening, whiten_sample
 from overica_core.step_one.subspace import span_of
@@ -53,7 +53,7 @@ def _fourth_derivatives(X: Array, whitening: Whitening, points: Array) -> list[A
     q = whitening.rank + 1
     sums = np.zeros((len(points), symmetric_dim(q), symmetric_dim(q)), complex)
     for block in blocks(X, BLOCK_ROWS):
-        y = sound_columns(block, whitening, np.inf)
+        y = inlier_columns(block, whitening, np.inf)
         products = pair_products(y)
         for total, phase in zip(sums, points.astype(np.float32) @ y[:-1], strict=True):
             total.real += products * np.cos(phase) @ products.T

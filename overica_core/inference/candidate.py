@@ -31,13 +31,13 @@ MAIN_VARIANCE = 0.9  # of what as many principal directions hold
 
 
 @dataclass(frozen=True)
-class Candidate:
+class CandidateFit:
     method: Method
     inputs: FitInputs
     answer: Answer
     halves: Array | None = None  # (2, rank, k): each component as the halves of the data find it
 
-    def refitted(self) -> "Candidate":
+    def refitted(self) -> "CandidateFit":
         return replace(self, halves=refit_on_halves(self.method, self.inputs, self.answer))
 
     @cached_property
@@ -68,12 +68,15 @@ class Candidate:
         """Whether no further candidate could do noticeably better."""
         if self.error < NEAR_ENOUGH:
             return True
+        k, rank = self.answer.k, self.inputs.rank
+        if k <= rank or self.inputs.step_one.cells or self.answer.n_unsupported:
+            return False
+        if self.inputs.k and self.error <= UNKNOWN * (k - rank) / k:
+            return True  # complete ICA would lose more than that on its filling alone
         # Where more sources than sensors explain the single rows, fewer cannot.
-        overcomplete = self.answer.k > self.inputs.rank and self.inputs.step_one.cells is None
-        explains = (self.answer.misfit or 0) < FAIR_MISFIT
-        return overcomplete and explains and self.error < REPEATS
+        return (self.answer.misfit or 0) < FAIR_MISFIT and self.error < REPEATS
 
-    def is_runner_up_to(self, winner: "Candidate") -> bool:
+    def is_runner_up_to(self, winner: "CandidateFit") -> bool:
         """Whether it has as many components, and its error is not far larger."""
         limit = min(FAR_BEHIND * winner.error, CHANCE)
         alike = self.answer.k == winner.answer.k and not self.answer.n_unsupported

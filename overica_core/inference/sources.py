@@ -88,7 +88,8 @@ def remove_components(
     for index in chosen:
         if isinstance(index, bool) or not isinstance(index, int | np.integer) or not 0 <= index < k:
             raise InputError(f"A component is a whole number from 0 to {k - 1}, got {index!r}.")
-    if not (chosen := sorted(set(chosen))):
+    chosen = sorted(set(chosen))
+    if not chosen:
         return dense(X).astype(float)
     sources = estimate_sources(model, X, method, progress, joins)
     removed = sources[:, chosen] @ model.mixing[:, chosen].T

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from overica_core.common import Array
-from overica_core.inference.candidate import REPEATS, Candidate
+from overica_core.inference.candidate import REPEATS, CandidateFit
 from overica_core.inference.uncertainty import angles_to
 from overica_core.inference.variance import outside_share
 from overica_core.refinement.answer import Answer
@@ -24,7 +24,7 @@ class Verdict:
     n_sources: int  # about how many the data shows, whatever was asked for
 
     @classmethod
-    def of(cls, tried: list[Candidate], order: Array) -> "Verdict":
+    def of(cls, tried: list[CandidateFit], order: Array) -> "Verdict":
         best = tried[0]
         outside = outside_share(best.inputs.step_one)
         return cls(
@@ -47,7 +47,7 @@ class Verdict:
         return np.asarray(angles_to(directions, self.halves).max(axis=0) < REPEATS)
 
 
-def _count_sources(best: Candidate) -> int:
+def _count_sources(best: CandidateFit) -> int:
     inputs, answer = best.inputs, best.answer
     seen_by_step_one = inputs.step_one.subspace.n_above_noise
     if answer.unmixing is None or answer.k >= inputs.rank or inputs.step_one.rows is None:

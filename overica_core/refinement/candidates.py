@@ -42,8 +42,11 @@ def candidates(inputs: FitInputs, verify: bool) -> Iterator[tuple[Method, FitInp
     local_can_wait = rows is not inputs and rank >= max(rows.expected_k, MANY_SENSORS)
     if step_one.cells and not local_can_wait:
         yield ByLocalCovariances(), inputs
-    if rows.step_one.cells is None and (overcomplete := _overcomplete(rows)):
+    overcomplete = None if rows.step_one.cells else _overcomplete(rows)
+    if overcomplete:
         yield overcomplete, rows
+        if inputs.k and not inputs.settings.model_noise:  # patches: a dictionary is what is wanted
+            return
     if k < rank:
         # The strongest k of all sources are exact if those are independent, and else often faint.
         pair = CompleteICA(), CompleteICA(leading=k)
@@ -56,8 +59,10 @@ def candidates(inputs: FitInputs, verify: bool) -> Iterator[tuple[Method, FitInp
     if k > rank:
         return
 
-    if inputs.k is None and (leading := _directions_that_the_rows_can_unmix(rows)) < rank:
-        yield CompleteICA(leading), rows
+    if inputs.k is None:
+        leading = _directions_that_the_rows_can_unmix(rows)
+        if leading < rank:
+            yield CompleteICA(leading), rows
     # A fit to slow rows overrates itself, so only refits can tell that the innovations do better.
     if verify and inputs.settings.subspace in ("auto", "local"):
         memory = _memory(inputs, k)

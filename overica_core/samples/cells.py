@@ -7,6 +7,7 @@ noise in a cell's two halves independent.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 from scipy import fft
@@ -98,7 +99,8 @@ def _octaves(count: int) -> Array:
 
 def _of_rows(rows: Rows, n: int, whitening: Whitening) -> Iterator[tuple[int, Array]]:
     """No frame crosses a join. A cell may, since any frames together are still a mixture."""
-    joins, size = np.asarray(joins_of(rows), dtype=int), -(-n // -(-n // BLOCK_ROWS))
+    joins = np.asarray(joins_of(rows), dtype=int)
+    size = ceil(n / ceil(n / BLOCK_ROWS))  # so that the last block is as long as the others
     for number, block in enumerate(blocks(rows, size)):
         white = _white(block, whitening)
         # Less the mean, digital silence would be a steady source. A shared mask leaves a mixture.
@@ -109,11 +111,10 @@ def _of_rows(rows: Rows, n: int, whitening: Whitening) -> Iterator[tuple[int, Ar
             # Hum would own brief cells. Long ones keep it: it may be rhythms of nearly one pitch.
             stretches = quiet if length * frames <= BRIEF_ROWS else whole
             spectra = [mdct(part, length) for part in stretches if part.shape[1] >= 2 * length]
-            if spectra and (count := sum(each.shape[1] for each in spectra)) >= 4:
-                yield (
-                    index,
-                    _tile([np.concatenate(spectra, axis=1)], _even(frames, count), frequencies),
-                )
+            count = sum(each.shape[1] for each in spectra)
+            if count >= 4:
+                plane = np.concatenate(spectra, axis=1)
+                yield index, _tile([plane], _even(frames, count), frequencies)
 
 
 def _of_pixels(pixels: Pixels, whitening: Whitening) -> Iterator[tuple[int, Array]]:

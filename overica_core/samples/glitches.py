@@ -15,33 +15,33 @@ MOST_CHANNELS_COUNTED = 20  # past it, a row's norm averages enough channels to 
 SKETCH_ROWS = 512  # enough for the median that the search starts from
 MAX_ADMISSIONS = 30  # rounds of the search. A heavy tail is inside after about five
 FENCE_RANGE = (2, 3)  # times the 99th percentile of the norms
-# Where the sound rows do not vary at all, they count as varying by this share of their spread.
+# Where the inliers do not vary at all, they count as varying by this share of their spread.
 # That is far above rounding, and far below any event.
 STILL = 1e-3
 
 
 @dataclass(frozen=True)
 class Fence:
-    """A row is sound if, whitened, it lies within `radius` of the centre or of one of `lines`."""
+    """Whitened, an inlier lies within `radius` of the centre or of one of `lines`."""
 
     whitening: Whitening
     radius: float = np.inf
     lines: tuple[Array, ...] = ()  # unit directions of rare, large sources
 
     def split(self, block: Array, whitening: Whitening) -> tuple[Array, Array]:
-        """The sound rows of `block` as columns under `whitening`, and the others as they are."""
+        """The inliers of `block` as columns under `whitening`, and the others as they are."""
         white, none = _columns(block, whitening), np.empty((0, block.shape[1]), block.dtype)
         if self.radius == np.inf:
             return white, none
         judged = white if whitening is self.whitening else _columns(block, self.whitening)
         with np.errstate(over="ignore", invalid="ignore"):
-            sound = np.einsum("ij,ij->j", judged, judged) <= self.radius**2
+            inliers = np.einsum("ij,ij->j", judged, judged) <= self.radius**2
             for line in self.lines:
-                sound |= distances(judged, line) <= self.radius
-        return (white, none) if sound.all() else (white[:, sound], dense(block[~sound]))
+                inliers |= distances(judged, line) <= self.radius
+        return (white, none) if inliers.all() else (white[:, inliers], dense(block[~inliers]))
 
     def watching_every_direction(self, max_rank: int) -> "Fence":
-        """Also judge the directions in which sound rows are still: an event may leave them."""
+        """Also judge the directions in which inliers are still: an event may leave them."""
         own = self.whitening
         scale = np.hypot.reduce(own.backward, axis=1)
         live = np.abs(scale) > 0
@@ -61,7 +61,7 @@ def distances(columns: Array, line: Array) -> Array:
 
 
 def find_fence(pilot: Array, n: int, max_rank: int = MAX_RANK) -> tuple[Whitening, float]:
-    """The whitening of the pilot's sound rows, and the largest sound norm under it.
+    """The whitening of the pilot's inliers, and their largest norm under it.
 
     A forward search: start from the rows nearest the median, admit every row inside their
     fence, whiten again, and repeat. A heavy tail has no gap, so it is admitted step by
@@ -73,28 +73,28 @@ def find_fence(pilot: Array, n: int, max_rank: int = MAX_RANK) -> tuple[Whitenin
     centre = np.median(sketch, axis=0)
     spread = np.quantile(np.abs(sketch - centre), CORE_SHARE, axis=0)
     distance = np.abs(pilot - centre) @ (1 / np.where(spread > 0, spread, np.inf))
-    sound = distance <= np.quantile(distance, CORE_SHARE)
+    inliers = distance <= np.quantile(distance, CORE_SHARE)
     for _ in range(MAX_ADMISSIONS):
-        whitening = whiten_sample(pilot[sound], max_rank)
+        whitening = whiten_sample(pilot[inliers], max_rank)
         white = whitening.apply(pilot)
         norms = np.sqrt(np.einsum("ij,ij->i", white, white))
-        fence = _radius(norms[sound], whitening.rank, n)
-        admitted = sound | (norms <= fence)
-        if admitted.sum() == sound.sum():
+        fence = _radius(norms[inliers], whitening.rank, n)
+        admitted = inliers | (norms <= fence)
+        if admitted.sum() == inliers.sum():
             break
-        sound = admitted
+        inliers = admitted
     return whitening, fence
 
 
 def within_fence(norms: Array, rank: int, n: int) -> Array:
-    """The same forward search, on norms that stay as they are: a mask of the sound ones."""
-    sound = norms <= np.quantile(norms, CORE_SHARE, method="lower")
+    """The same forward search, on norms that stay as they are: a mask of the inliers."""
+    inliers = norms <= np.quantile(norms, CORE_SHARE, method="lower")
     for _ in range(MAX_ADMISSIONS):
-        admitted = sound | (norms <= _radius(norms[sound], rank, n))
-        if admitted.sum() == sound.sum():
+        admitted = inliers | (norms <= _radius(norms[inliers], rank, n))
+        if admitted.sum() == inliers.sum():
             break
-        sound = admitted
-    return np.asarray(sound)
+        inliers = admitted
+    return np.asarray(inliers)
 
 
 def _radius(norms: Array, rank: int, n: int) -> float:

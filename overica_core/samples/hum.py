@@ -21,7 +21,10 @@ SPILL = 0.03  # of the main direction's power, which a finite frame spreads to t
 def without_hum(stretches: list[Array]) -> list[Array]:
     """Whitened stretches (rank, rows). They come back as they are if there is none."""
     signals = np.hstack(stretches)
-    if signals.shape[1] < LEAST_FRAMES * FRAME_ROWS or (gains := _gains(signals)).min() == 1:
+    if signals.shape[1] < LEAST_FRAMES * FRAME_ROWS:
+        return stretches
+    gains = _gains(signals)
+    if gains.min() == 1:
         return stretches
     return [_filtered(part, gains) if part.size else part for part in stretches]
 

@@ -12,8 +12,8 @@ from overica_core.samples.cumulants import from_moments
 from overica_core.samples.glitches import Fence
 from overica_core.samples.moments import Moments, measure_surveyed, sum_products
 from overica_core.samples.noise_floor import (
+    DirectionsWanted,
     Spectrum,
-    Wanted,
     count_kept,
     edges,
     find_floor,
@@ -32,7 +32,7 @@ MOST_SUNKEN = 0.1  # of a floor's directions may lie below it, as a filter acros
 
 def measure_leading(
     rows: Rows,
-    wanted: Wanted,
+    wanted: DirectionsWanted,
     drop_glitches: bool,
     progress: Progress,
     check: Callable[[int, int], None],
@@ -56,7 +56,7 @@ def measure_leading(
     return sum_products(rows, n, whitening, fence, order, progress)[0]
 
 
-def _all_directions_stay(pilot: Array, n: int, wanted: Wanted) -> bool:
+def _all_directions_stay(pilot: Array, n: int, wanted: DirectionsWanted) -> bool:
     """A look at the pilot's rows, which spares most data sets a pass over all of them."""
     p = pilot.shape[1]
     if wanted.noise_too or (wanted.k or 1) >= p:
@@ -70,7 +70,7 @@ def _all_directions_stay(pilot: Array, n: int, wanted: Wanted) -> bool:
     return count_kept(Spectrum.of(loadings), p, n, wanted) == whitening.rank
 
 
-def _from_covariance(samples: Samples, moments: Moments, wanted: Wanted) -> Whitening:
+def _from_covariance(samples: Samples, moments: Moments, wanted: DirectionsWanted) -> Whitening:
     whole, n = samples.whitening, moments.n_samples
     loadings = whole.standardized(np.eye(whole.rank))
     floor = None if wanted.noise_too else _floor(samples, moments, loadings, wanted.max_rank)
@@ -84,8 +84,9 @@ def _floor(samples: Samples, moments: Moments, loadings: Array, max_rank: int) -
     rank = p if whole.rank == moments.n_samples - 1 else whole.rank  # no cancellation can show
     n = min(moments.n_samples, _independent_rows(moments))
     spectrum = find_floor(loadings, n, rank, max_rank)
-    if spectrum is None or not (count := spectrum.n_above):
+    if spectrum is None or not spectrum.n_above:
         return None
+    count = spectrum.n_above
     turned = replace(samples, whitening=whole.along(spectrum.axes))
     sunken = np.mean(spectrum.values[count:] < edges(p, n - count)[0])
     if whole.rank <= MAX_WIDE_RANK:
@@ -109,7 +110,12 @@ def _independent_rows(moments: Moments) -> float:
 
 
 def _by_passes(
-    rows: Rows, n: int, sketch: Array, wanted: Wanted, drop_glitches: bool, progress: Progress
+    rows: Rows,
+    n: int,
+    sketch: Array,
+    wanted: DirectionsWanted,
+    drop_glitches: bool,
+    progress: Progress,
 ) -> tuple[Whitening, Fence]:
     """The fence is set within the leading directions, as if those were the channels."""
     leading, screened = wide.leading_directions(rows, n, sketch, wanted, drop_glitches, progress)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
-from math import comb
+from math import ceil, comb
 
 import numpy as np
 
@@ -99,10 +99,12 @@ def measure_surveyed(
     fence = Fence(whitening, radius).watching_every_direction(max_rank)
     check(fence.whitening.rank, n)
     moments, outside = sum_products(rows, n, whitening, fence, order, progress)
-    if len(outside) and (fence := admit_rare_sources(fence, pilot, outside, by_sensor)).lines:
+    if len(outside):
+        fence = admit_rare_sources(fence, pilot, outside, by_sensor)
+    if fence.lines:  # a rare source was found, and its rows must count too
         seen = np.vstack([pilot, outside])
-        sound = fence.whitening.backward @ fence.split(seen, fence.whitening)[0]
-        whitening = whiten_sample(sound.T + fence.whitening.mean, max_rank)
+        inliers = fence.whitening.backward @ fence.split(seen, fence.whitening)[0]
+        whitening = whiten_sample(inliers.T + fence.whitening.mean, max_rank)
         moments, _ = sum_products(rows, n, whitening, fence, order, progress)
     return moments
 
@@ -143,10 +145,11 @@ def block_rows(n: int, rank: int) -> int:
     outweigh the cost of sorting its sums.
     """
     most = BLOCK_ROWS if rank < LARGE_P else 3 * BLOCK_ROWS
-    return -(-n // (GROUPS * -(-n // (GROUPS * most))))
+    blocks_per_group = ceil(n / (GROUPS * most))
+    return ceil(n / (GROUPS * blocks_per_group))
 
 
-def sound_columns(block: Array, whitening: Whitening, fence: Fence | float | None) -> Array:
+def inlier_columns(block: Array, whitening: Whitening, fence: Fence | float | None) -> Array:
     """y = (z, 1) for the rows of `block` inside the fence, or within that norm, as columns."""
     if not isinstance(fence, Fence):
         fence = Fence(whitening, np.inf if fence is None else fence)

@@ -1,6 +1,7 @@
 """Do neighbouring rows carry information, and of the kind that an instantaneous mixture gives?"""
 
 from itertools import islice
+from math import ceil
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def _excerpts(rows: Rows, n: int, whitening: Whitening) -> list[Array]:
     size = int(np.clip(n // EXCERPTS, 4 * LAGS[-1], EXCERPT_ROWS))
     stretches = (
         part
-        for part in cut_at(joins_of(rows), islice(blocks(rows, size), -(-n // size)))
+        for part in cut_at(joins_of(rows), islice(blocks(rows, size), ceil(n / size)))
         if len(part) > 2 * LAGS[-1]
     )
     stride = max(n // (size * EXCERPTS), 1)

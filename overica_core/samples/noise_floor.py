@@ -28,7 +28,7 @@ LEAST_PREDICTED = 0.2  # of the noise's mean energy: a linear prediction could b
 
 
 @dataclass(frozen=True)
-class Wanted:
+class DirectionsWanted:
     """What a fit asks of its directions."""
 
     k: int | None
@@ -144,7 +144,7 @@ def looks_like_noise(above: Array, floor: Array, independent_rows: float) -> boo
     return bool(gaussian and spread < GAUSSIAN_NORM * np.sqrt(2 * d / rows) + SLIGHT_CORRELATION)
 
 
-def count_kept(spectrum: Spectrum, p: int, n: int, wanted: Wanted) -> int:
+def count_kept(spectrum: Spectrum, p: int, n: int, wanted: DirectionsWanted) -> int:
     """Those above the floor, or all that can be fitted; and at least one for each component."""
     count = spectrum.n_above or wanted.max_rank
     if p > MAX_WIDE_RANK or n < 2 * p:

@@ -1,8 +1,8 @@
-"""Among the rows outside the fence, find those of a rare, large source: a blink, a heartbeat.
+"""Among the outliers, find the rows of a rare, large source: a blink, a heartbeat.
 
-Such a source moves its rows along one steady direction, while the other sources go on as ever. So
-the rows fill a tube of ordinary width around a line. Glitches are scattered, or stuck on one value,
-or the fault of a single sensor.
+Outliers are kept if they all lie along one direction while the other sources go on as usual. They
+then fill a tube of ordinary width around a line. Glitches are scattered, or stuck on one value, or
+the fault of a single sensor.
 """
 
 from dataclasses import replace
@@ -16,7 +16,7 @@ LEAST_ROWS = 2  # one row alone lies on a line whatever it is
 CANDIDATES = 256
 MOST_CLUSTERS = 32
 FARTHEST = 1e6  # times the fence's radius: beyond it, rounding hides what lies beside the line
-ORDINARY = 0.95  # the quantile of sound rows' distances from a line that is the tube's radius
+ORDINARY = 0.95  # the quantile of inliers' distances from a line that is the tube's radius
 CHANCE = 1e-3  # that scattered rows crowd any one tube as much
 WIDER = (
     2,
@@ -24,7 +24,7 @@ WIDER = (
     8,
     16,
 )  # times its radius: the tubes around it, which show how crowded chance makes it
-STUCK = 0.25  # of the sound rows' median distance: nearer than this, no other source goes on
+STUCK = 0.25  # of the inliers' median distance: nearer than this, no other source goes on
 SAME_LINE = 0.8  # of a tube's rows: if a sensor's own axis holds as many, the sensor is at fault
 
 
@@ -37,7 +37,7 @@ def admit_rare_sources(fence: Fence, pilot: Array, outside: Array, by_sensor: bo
     axes = whitening.channel_axes if by_sensor else np.empty((whitening.rank, 0))
     far = whitening.apply(outside).T
     far = far[:, np.abs(far).max(axis=0) < FARTHEST * fence.radius]
-    sound = fence.split(pilot, whitening)[0]
+    inliers = fence.split(pilot, whitening)[0]
     lines, unexplained = [], far
     for _ in range(MOST_CLUSTERS):
         if unexplained.shape[1] < LEAST_ROWS:
@@ -47,7 +47,7 @@ def admit_rare_sources(fence: Fence, pilot: Array, outside: Array, by_sensor: bo
         if on_line.sum() < LEAST_ROWS:
             break
         # All far rows count here. Without those of earlier lines, any tube would seem crowded.
-        if _is_source(far, distances(far, line), distances(sound, line), axes):
+        if _is_source(far, distances(far, line), distances(inliers, line), axes):
             lines.append(line)
         unexplained = unexplained[:, ~on_line]
     return replace(fence, lines=tuple(lines))

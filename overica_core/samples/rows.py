@@ -157,7 +157,8 @@ def check_shape(n: int, p: int, complete: bool = True, k: int | None = None) -> 
 
 
 def check_enough(n: int, p: int) -> None:
-    if n < (needed := max(2 * p, LEAST_ROWS)):
+    needed = max(2 * p, LEAST_ROWS)
+    if n < needed:
         raise InputError(
             f"Too few samples: n_samples={n} for {p} channels. At least {needed} rows are needed "
             "to start, and tens of thousands for a good fit." + _or_give_k(n, p)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import ceil
 
 import numpy as np
 
@@ -111,9 +112,9 @@ class Samples:
         return np.ascontiguousarray(np.hstack(parts)), np.concatenate(segments)
 
     def read(self) -> Iterator[tuple[int, Array]]:
-        """Every sound row, as float32 columns in blocks, each with its segment."""
-        per_segment = -(-self.n_rows // (SEGMENTS * BLOCK_ROWS))
-        size = -(-self.n_rows // (SEGMENTS * per_segment))
+        """Every inlier, as float32 columns in blocks, each with its segment."""
+        per_segment = ceil(self.n_rows / (SEGMENTS * BLOCK_ROWS))
+        size = ceil(self.n_rows / (SEGMENTS * per_segment))
         for index, block in enumerate(stored_blocks(self.rows, size)):
             white = self.fence.split(block, self.whitening)[0]
             if white.size:

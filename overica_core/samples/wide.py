@@ -13,8 +13,8 @@ from overica_core.common import Array, Progress, unit_columns
 from overica_core.errors import InputError
 from overica_core.samples.glitches import CORE_SHARE, within_fence
 from overica_core.samples.noise_floor import (
+    DirectionsWanted,
     Spectrum,
-    Wanted,
     count_kept,
     find_floor,
     narrowed,
@@ -39,7 +39,7 @@ LEAST_PASSES, MOST_PASSES = 3, 8  # a weak source takes a few to rise out of a r
 SETTLED = 0.02  # a pass that changes no kept eigenvalue by more than this share is the last
 COMPARED_ROWS = 256  # of the far ones, to look for a direction that they share
 ALIKE = 0.8  # |cos| between two rows of one rare source; and between a faulty sensor's and its axis
-FARTHEST = 1e3  # times the sound rows' norm: beside more, their directions would be rounded away
+FARTHEST = 1e3  # times the inliers' norm: beside more, their directions would be rounded away
 
 
 @dataclass(frozen=True)
@@ -47,25 +47,30 @@ class Screened:
     """The rows that the directions are taken from. Each glitch would claim one of its own."""
 
     rows: Rows
-    sound: Array  # (n,), a mask
+    inliers: Array  # (n,), a mask
 
     def blocks(self, size: int) -> Iterator[Array]:
         start = 0
         for block in stored_blocks(self.rows, size):
-            sound = self.sound[start : start + block.shape[0]]
+            inliers = self.inliers[start : start + block.shape[0]]
             start += block.shape[0]
-            if len(sound) == block.shape[0] and sound.any():
-                yield block if sound.all() else block[sound]
-        check_same_rows(len(self.sound), start)
+            if len(inliers) == block.shape[0] and inliers.any():
+                yield block if inliers.all() else block[inliers]
+        check_same_rows(len(self.inliers), start)
 
 
 def leading_directions(
-    rows: Rows, n: int, sketch: Array, wanted: Wanted, drop_glitches: bool, progress: Progress
+    rows: Rows,
+    n: int,
+    sketch: Array,
+    wanted: DirectionsWanted,
+    drop_glitches: bool,
+    progress: Progress,
 ) -> tuple[Whitening, Screened]:
     progress(STAGE, 0.0)
     centre, scale = _centre_and_scale(sketch)
-    sound = _screen(rows, n, centre, scale) if drop_glitches else np.ones(n, bool)
-    screened, n = Screened(rows, sound), int(sound.sum())
+    inliers = _screen(rows, n, centre, scale) if drop_glitches else np.ones(n, bool)
+    screened, n = Screened(rows, inliers), int(inliers.sum())
     mean, spread = _mean_and_spread(screened, centre)
     if not spread.any():
         raise InputError("The rows are identical, so there is nothing to separate.")
@@ -76,14 +81,14 @@ def leading_directions(
 
 
 def _iterate(
-    screened: Screened, mean: Array, spread: Array, wanted: Wanted, progress: Progress
+    screened: Screened, mean: Array, spread: Array, wanted: DirectionsWanted, progress: Progress
 ) -> tuple[Whitening, Spectrum]:
     """A few more directions than can be fitted, and their spectrum."""
-    unit, n = np.where(spread > 0, spread, np.inf)[:, None], int(screened.sound.sum())
+    unit, n = np.where(spread > 0, spread, np.inf)[:, None], int(screened.inliers.sum())
     p, width = int(np.count_nonzero(spread)), wanted.max_rank + SPARE_FILTERS
     # The start is the same for every seed: it is no choice of the fit's, and is soon forgotten.
     filters = np.random.default_rng(0).standard_normal((len(mean), width))
-    floor, seeking, before = None, not wanted.noise_too, np.empty(0)
+    floor, seeking_floor, before = None, not wanted.noise_too, np.empty(0)
     for index in range(MOST_PASSES):
         filters /= unit
         broad = _whitened(screened, mean, filters)
@@ -91,8 +96,10 @@ def _iterate(
         if broad.rank < min(width, n - 1, p):  # the filters span all that there is
             return broad, Spectrum.of(loadings)
         # A further pass only raises the eigenvalues, so a floor that is lost stays lost.
-        floor = find_floor(loadings, n, p, wanted.max_rank, floor) if seeking else None
-        spectrum, seeking = floor or Spectrum.of(loadings), floor is not None
+        if seeking_floor:
+            floor = find_floor(loadings, n, p, wanted.max_rank, floor)
+            seeking_floor = floor is not None
+        spectrum = floor or Spectrum.of(loadings)
         values = spectrum.values[: spectrum.n_above or count_kept(spectrum, len(mean), n, wanted)]
         alike = len(values) == len(before) and np.allclose(values, before, SETTLED)
         if alike and index + 1 >= LEAST_PASSES:
@@ -116,7 +123,7 @@ def _energies(
 
 def _whitened(screened: Screened, mean: Array, filters: Array) -> Whitening:
     """One pass: the filters' outputs whitened, and the regression of each channel on them."""
-    offset, n = mean @ filters, int(screened.sound.sum())
+    offset, n = mean @ filters, int(screened.inliers.sum())
     cross, gram = np.zeros_like(filters), np.zeros((len(offset), len(offset)))
     total = np.zeros_like(offset)
     for block in screened.blocks(BLOCK_ROWS):  # never centred, which would copy or fill it
@@ -147,10 +154,10 @@ def _screen(rows: Rows, n: int, centre: Array, scale: Array) -> Array:
         scaled = ((block - centre) / scale for block in blocks(rows, cached_rows(len(centre))))
         norms = np.concatenate([np.empty(0), *(np.einsum("ij,ij->i", x, x) ** 0.5 for x in scaled)])
     check_same_rows(n, len(norms))
-    sound = within_fence(norms, 1, n)
-    far = ~sound & (norms < FARTHEST * norms[sound].max())
+    inliers = within_fence(norms, 1, n)
+    far = ~inliers & (norms < FARTHEST * norms[inliers].max())
     if far.sum() < LEAST_ROWS:
-        return sound
+        return inliers
 
     def directions(mask: Array) -> Iterator[Array]:
         for block in Screened(rows, mask).blocks(cached_rows(len(centre))):
@@ -161,8 +168,8 @@ def _screen(rows: Rows, n: int, centre: Array, scale: Array) -> Array:
     others = np.hstack([*directions(compared)])
     others = others[:, np.abs(others).max(axis=0) < ALIKE]
     alike = [np.sum(np.abs(others.T @ part) > ALIKE, axis=0) for part in directions(far)]
-    sound[far] = np.concatenate(alike) >= LEAST_ROWS
-    return sound
+    inliers[far] = np.concatenate(alike) >= LEAST_ROWS
+    return inliers
 
 
 def _mean_and_spread(screened: Screened, centre: Array) -> tuple[Array, Array]:
@@ -175,6 +182,6 @@ def _mean_and_spread(screened: Screened, centre: Array) -> tuple[Array, Array]:
         peak = higher
         shifted /= peak
         sums += [shifted.sum(axis=0), np.einsum("ij,ij->j", shifted, shifted)]
-    offset, square = sums / screened.sound.sum()
+    offset, square = sums / screened.inliers.sum()
     spread = peak * np.sqrt((square - offset**2).clip(min=0))
     return centre + peak * offset, np.where(peak > FLAT_TOLERANCE * np.abs(centre), spread, 0)

@@ -11,7 +11,7 @@ from overica_core.common import Array, Progress, silent, unit_columns
 from overica_core.common.symmetric import outer, pair_index, symmetric_dim, to_vectors
 from overica_core.common.threads import LARGE_P, in_threads
 from overica_core.samples.cumulants import Cumulants
-from overica_core.samples.moments import Moments, block_rows, pair_products, sound_columns
+from overica_core.samples.moments import Moments, block_rows, inlier_columns, pair_products
 from overica_core.samples.rows import Rows, blocks
 from overica_core.samples.whitened import Samples
 from overica_core.step_one.subspace import Subspace, span_of, span_of_both
@@ -99,7 +99,7 @@ def _tilted_sums(
     size = block_rows(n, 1)  # small blocks, whatever the rank: each thread holds its products
 
     def block_sums(block: Array) -> Array:
-        y = sound_columns(block, moments.whitening, moments.fence)
+        y = inlier_columns(block, moments.whitening, moments.fence)
         phase = slopes @ y[:-1]
         weights = np.vstack([y[-1:], *(wave(phase) for wave in waves[:signs])])
         return np.asarray(weights @ pair_products(y).T)

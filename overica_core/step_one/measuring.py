@@ -10,7 +10,7 @@ from overica_core.limits import MAX_RANK, MAX_WIDE_RANK
 from overica_core.samples.cumulants import Cumulants, from_moments
 from overica_core.samples.leading import measure_leading
 from overica_core.samples.moments import Moments, sum_products
-from overica_core.samples.noise_floor import Wanted
+from overica_core.samples.noise_floor import DirectionsWanted
 from overica_core.samples.rows import Rows
 from overica_core.samples.whitened import Samples
 from overica_core.settings import GENCOV_SUBSPACES, Settings, check_atoms, check_components
@@ -51,7 +51,7 @@ def _moments_of(rows: Rows, settings: Settings, progress: Progress) -> Moments:
     # Few components are found best, and soonest, from the cumulants of the leading directions.
     few_components = order == 4 and (settings.k or np.inf) <= MAX_RANK
     narrow = few_components or settings.subspace in ("cumulant", "local")
-    wanted = Wanted(
+    wanted = DirectionsWanted(
         k=settings.k,
         max_rank=MAX_RANK if narrow else MAX_WIDE_RANK,
         noise_too=settings.n_components is None or settings.share is not None,

@@ -12,7 +12,7 @@ from overica_core.common import silent
 from overica_core.common.matching import match
 from overica_core.inference.sources import estimate_sources
 from overica_core.samples.leading import measure_leading
-from overica_core.samples.noise_floor import Wanted
+from overica_core.samples.noise_floor import DirectionsWanted
 from overica_core.settings import Settings
 
 
@@ -24,7 +24,7 @@ def planted(n, p, k, noise=1.0, unequal=0.5, seed=0):
 
 
 def directions(X, k=None):
-    wanted = Wanted(k, 64 if k else 144)
+    wanted = DirectionsWanted(k, 64 if k else 144)
     return measure_leading(X, wanted, True, silent, lambda rank, n: None, 2).whitening
 
 

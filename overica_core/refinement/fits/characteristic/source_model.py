@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from overica_core.common import Array, Show, unit_columns, unseen
-from overica_core.refinement.fits.characteristic.target import Target
+from overica_core.refinement.fits.characteristic.target import EmpiricalFunction
 
 # Densities to start from, each as the Gaussians' logits, means and log deviations.
 PEAKED = np.r_[0, 0, 0, 0, -0.05, 0.05, -0.05, 0.05, np.log([0.25, 0.6, 1.0, 1.6])]
@@ -22,7 +22,7 @@ LEAST_GAIN = 0.1
 class SourceModel:
     """z = Σ aᵢ·sᵢ, and perhaps Gaussian noise along each of `sensors`."""
 
-    target: Target
+    target: EmpiricalFunction
     sources: Array  # (k, p + 3·g): a column aᵢ, then its density
     # A unit ridge holds each density near where it began. That also fixes the source's scale.
     anchors: Array  # (k, 3·g), for g Gaussians in a density
@@ -57,7 +57,9 @@ class SourceModel:
 
     @cached_property
     def loss(self) -> float:
-        return float(self.residual @ self.residual + self._strain @ self._ridge @ self._strain)
+        return float(
+            self.residual @ self.residual + self._from_anchors @ self._ridge @ self._from_anchors
+        )
 
     @cached_property
     def jacobian(self) -> Array:
@@ -120,7 +122,7 @@ class SourceModel:
     def improved(self, steps: int, show: Show = unseen) -> Self:
         here, damping = replace(self), 10.0  # a copy, so that rivals do not keep their Jacobians
         for _ in range(steps):
-            gradient = here.jacobian @ here.residual - here._ridge @ here._strain
+            gradient = here.jacobian @ here.residual - here._ridge @ here._from_anchors
             while damping < 1e9:
                 trial = here.moved(
                     dposv(here.hessian + damping * np.eye(len(gradient)), gradient)[1]
@@ -143,7 +145,7 @@ class SourceModel:
         )
 
     @property
-    def _strain(self) -> Array:
+    def _from_anchors(self) -> Array:
         """The parameters, less the centres of their ridges."""
         centres = np.c_[0 * self.columns.T, self.anchors]
         return np.concatenate([(self.sources - centres).ravel(), self.noise])

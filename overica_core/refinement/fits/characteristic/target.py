@@ -1,5 +1,7 @@
 """The measured characteristic function, and the weight that evens out its noise."""
 
+from math import ceil
+
 import numpy as np
 from scipy.linalg import eigh
 
@@ -17,7 +19,7 @@ WEIGHT_ROWS = 20_000  # enough for the covariance of the statistics
 WEIGHT_RIDGE = 3e-3
 
 
-class Target:
+class EmpiricalFunction:
     """φ at `points` (count, p), as real numbers: each real part, then its imaginary part."""
 
     def __init__(self, samples: Samples, start: Array, count: int) -> None:
@@ -32,7 +34,7 @@ class Target:
             return both.reshape(2 * count, -1)
 
         measured = samples.average(lambda z: waves(z).sum(axis=1))
-        some = samples.held[:, :: -(-samples.held.shape[1] // WEIGHT_ROWS)]
+        some = samples.held[:, :: ceil(samples.held.shape[1] / WEIGHT_ROWS)]
         covariance, centre = (
             np.zeros((2 * count, 2 * count), np.float32),
             measured.mean.astype(np.float32),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import comb
+from math import ceil, comb
 from typing import Self
 
 import numpy as np
@@ -76,7 +76,7 @@ class CumulantFit:
 
     def grown(self, most: int, rng: np.random.Generator) -> Sequence[Self]:
         """The residual's best terms, and partners for what look like two sources merged."""
-        U, each = self.directions, -(-most // 2)
+        U, each = self.directions, ceil(most / 2)
         new = [self.objective.best_terms(U, each, rng), self.objective.best_splits(U, each)]
         return [
             self._along(np.c_[U, V]) for V in (new if most == 1 else [np.hstack(new)[:, :most]])

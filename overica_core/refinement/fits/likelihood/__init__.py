@@ -83,7 +83,9 @@ class LikelihoodFit:
         """
         optimum = self.optimum
         gaussian = optimum.information < SLIGHT_INFORMATION
-        if gaussian.sum() < 2 or (gaussian := gaussian & (self.non_gaussianity <= 1)).sum() < 2:
+        if gaussian.sum() > 1:  # the test is costly, and seldom needed
+            gaussian &= self.non_gaussianity <= 1
+        if gaussian.sum() < 2:
             return self
         unmixing, errors = optimum.unmixing.copy(), optimum.errors.copy()
         span = np.linalg.qr(unmixing[gaussian].T).Q.T

@@ -1,6 +1,7 @@
 """Are these sources independent? Then no function of one is correlated with one of another."""
 
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def check_independence(samples: Samples, unmixing: Array) -> Independence:
         return np.stack([np.ones_like(y), y, *(next(waves) for _ in range(count))], axis=1)
 
     # Made orthogonal to 1 and y, the waves do not feel a small error in the unmixing matrix.
-    pilot = functions(samples.held[:, :: -(-samples.held.shape[1] // (2 * PILOT_ROWS))])
+    pilot = functions(samples.held[:, :: ceil(samples.held.shape[1] / (2 * PILOT_ROWS))])
     gram = (pilot @ pilot.mT).astype(float) / pilot.shape[2] + 1e-4 * np.eye(2 + count)
     basis = np.linalg.inv(np.linalg.cholesky(gram))[:, 2:].astype(np.float32)
     source = np.repeat(np.arange(k), count)

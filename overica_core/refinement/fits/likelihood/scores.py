@@ -92,7 +92,10 @@ def _functions(count: int) -> tuple[Array, Array, Array]:
     """At each cell's centre: the functions, their slopes, and the products in pairs of both."""
     y = KNEE * _POSITIONS / (1 - np.abs(_POSITIONS))
     bell, tail = np.exp(-(y**2) / 4), 1 / (1 + y**2)
-    steps = [(t := np.tanh(gain * (y - centre)), gain * (1 - t**2)) for gain, centre in TANH_SHAPES]
+    steps = []
+    for gain, centre in TANH_SHAPES:
+        step = np.tanh(gain * (y - centre))
+        steps.append((step, gain * (1 - step**2)))
     pairs = [(y**0, 0 * y), (y, y**0), (y * tail, (1 - y**2) * tail**2), (bell, -y / 2 * bell)]
     both = np.array([*pairs, *steps][:count]).transpose(1, 0, 2)
     both[np.abs(both) < 1e-30] = 0  # subnormal products are very slow

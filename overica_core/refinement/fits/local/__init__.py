@@ -11,7 +11,7 @@ from overica_core.common import Array, Show, unit_columns, unseen
 from overica_core.common.chance import FALSE_ALARM, significance
 from overica_core.common.symmetric import symmetric_dim
 from overica_core.refinement.answer import LOCAL, Answer, displacement, source_variances
-from overica_core.refinement.fits.local.observed import Observed
+from overica_core.refinement.fits.local.fitted_cells import FittedCells
 from overica_core.refinement.fits.local.powers import (
     FLOOR,
     SOURCE_COST,
@@ -34,22 +34,23 @@ CANDIDATES = 128  # cells whose own main direction is tried for a new source
 
 @dataclass(frozen=True)
 class LocalFit:
-    seen: Observed
+    data: FittedCells
     columns: Array  # (p, k), unit and levelled
     noise: Array  # each sensor's, as a share of a quiet cell's power
     patience: int = 1
 
     @classmethod
     def start(cls, cells: Cells, whitening: Whitening, directions: Array) -> Self:
-        seen = Observed.of(cells, whitening.sensors)
-        # From below, sources would pose as the noise. From m sources on, nothing tells them apart.
+        data = FittedCells.of(cells, whitening.sensors)
+        # Start the noise level high. Otherwise spare sources absorb the noise. From m sources on,
+        # nothing tells the two apart, and it starts low.
         level = 1 if directions.shape[1] < symmetric_dim(len(directions)) else FLOOR
-        noise = np.full(seen.sensors.shape[1], level, np.float32)
-        return cls(seen, unit_columns(cells.level @ directions), noise)
+        noise = np.full(data.sensors.shape[1], level, np.float32)
+        return cls(data, unit_columns(cells.level @ directions), noise)
 
     @property
     def directions(self) -> Array:
-        return unit_columns(np.linalg.solve(self.seen.cells.level, self.columns))
+        return unit_columns(np.linalg.solve(self.data.cells.level, self.columns))
 
     @property
     def parameters(self) -> int:
@@ -61,12 +62,12 @@ class LocalFit:
 
     def descend(self, effort: Effort, show: Show = unseen) -> Self:
         # Where cells are few, steps are cheap, and the likelihood is flat.
-        more = max(1000 // len(self.seen.quietness), 1)
+        more = max(1000 // len(self.data.noise_scales), 1)
         return self._moved(self._settled.v, more * STEPS[effort], show=show) if effort else self
 
     def grown(self, most: int, rng: np.random.Generator) -> Sequence[Self]:
         """The main directions of cells that are explained badly, as far as they would help all."""
-        at, S = self._settled, self.seen.covariances
+        at, S = self._settled, self.data.covariances
         excess = np.einsum("ic,ic->c", at.weighted, S.reshape(at.weighted.shape))
         chosen = np.argsort(-excess * rng.random(len(excess)))[:CANDIDATES]
         unexplained = S[:, :, chosen].T @ at.precision[:, chosen].T.reshape(-1, len(S), len(S))
@@ -125,7 +126,7 @@ class LocalFit:
 
     def on_half(self, half: Array) -> Self:
         """With only these stretches of time."""
-        return replace(self, seen=self.seen.half(half))
+        return replace(self, data=self.data.half(half))
 
     @cached_property
     def _settled(self) -> Powers:
@@ -133,23 +134,23 @@ class LocalFit:
 
         Sources cost nothing here, or one that no cell uses would beat a true one with a neighbour.
         """
-        v = first_powers(self.seen.inverses, atoms_of(self.columns))
+        v = first_powers(self.data.inverses, atoms_of(self.columns))
         for _ in range(POWER_STEPS):
             v = self._at(v).improved
         return self._at(v)
 
     def _at(self, v: Array, cost: float = 0.0) -> Powers:
-        seen = self.seen
-        noise = np.outer(atoms_of(seen.sensors) @ self.noise, seen.quietness)
-        return Powers.at(seen.covariances, seen.sizes, atoms_of(self.columns), v, cost, noise)
+        data = self.data
+        noise = np.outer(atoms_of(data.sensors) @ self.noise, data.noise_scales)
+        return Powers.at(data.covariances, data.sizes, atoms_of(self.columns), v, cost, noise)
 
     def _moved(self, v: Array, steps: int, focus: bool = False, show: Show = unseen) -> Self:
         """Fisher scoring on each column, with multiplicative updates of powers and noise."""
         fit, move, (p, k) = self, np.zeros_like(self.columns), self.columns.shape
-        sensors, quietness = atoms_of(self.seen.sensors).T, self.seen.quietness
+        sensors, noise_scales = atoms_of(self.data.sensors).T, self.data.noise_scales
         for _ in range(steps):
             at, D = fit._at(v, SOURCE_COST), fit.columns
-            weights = fit._loneness() if focus else 1.0
+            weights = fit._single_source_weights() if focus else 1.0
             pulls = ((v * weights) @ (at.weighted - at.precision).T).reshape(k, p, p)
             fisher = (v * v * weights * (atoms_of(D).T @ at.precision)) @ at.precision.T
             step = np.linalg.solve(
@@ -159,7 +160,9 @@ class LocalFit:
             # A nearly idle column must not leap, and one that has overshot must not coast on.
             step *= STEP_SHARE / np.maximum(3 * np.linalg.norm(step, axis=0), 1)
             move = step + MOMENTUM * move * (np.sum(step * move, axis=0) > 0)
-            change = sensors @ (at.weighted @ quietness) / (sensors @ (at.precision @ quietness))
+            change = (
+                sensors @ (at.weighted @ noise_scales) / (sensors @ (at.precision @ noise_scales))
+            )
             fit, v = (
                 replace(
                     fit,
@@ -171,9 +174,9 @@ class LocalFit:
             show(fit.directions)
         return fit
 
-    def _loneness(self) -> Array:
+    def _single_source_weights(self) -> Array:
         """Weights for cells in which one source is alone. With few sensors, only they are exact."""
-        S, p = self.seen.covariances, len(self.columns)
+        S, p = self.data.covariances, len(self.columns)
         strongest = (atoms_of(self.columns).T @ S.reshape(p * p, -1)).max(axis=0)
         return np.asarray((1 - strongest / np.trace(S) + FLOOR / 10) ** (-2 / max(p - 1, 1)))
 
@@ -193,7 +196,7 @@ class LocalFit:
         stretches = np.arange(v.shape[1]) * 16 // v.shape[1]
         for signs in (1, 2, 3):
             half = np.bitwise_count(stretches & signs) % 2 == 0
-            refit = replace(self, seen=self.seen.part(half))
+            refit = replace(self, data=self.data.part(half))
             moved = refit._moved(v[:, half], STEPS[Effort.FULL] * 2 // 3, focus=True)
             draws.append(displacement(self.directions, moved.directions))
         # The flatter the likelihood, the less of the way a few steps go, and the more bias counts.
@@ -201,13 +204,13 @@ class LocalFit:
         return np.asarray(np.array(draws) * (1.3 + 0.7 * np.median(degrees)))
 
     def _variances(self) -> Array:
-        lengths = np.sum(np.linalg.solve(self.seen.cells.level, self.columns) ** 2, axis=0)
-        in_cells = self._settled.v @ (1 / self.seen.quietness) * lengths
+        lengths = np.sum(np.linalg.solve(self.data.cells.level, self.columns) ** 2, axis=0)
+        in_cells = self._settled.v @ (1 / self.data.noise_scales) * lengths
         return source_variances(self.directions, proportions=in_cells)
 
     def _misfit(self) -> float:
         """How far the cells lie from their models, over how far their halves lie apart."""
-        K = self._settled.precision.reshape(self.seen.covariances.shape)
-        left = product(K, self.seen.covariances) - np.eye(len(K), dtype=np.float32)[:, :, None]
-        left, noise = (np.einsum("ijc,jic->", R, R) for R in (left, product(K, self.seen.gaps)))
+        K = self._settled.precision.reshape(self.data.covariances.shape)
+        left = product(K, self.data.covariances) - np.eye(len(K), dtype=np.float32)[:, :, None]
+        left, noise = (np.einsum("ijc,jic->", R, R) for R in (left, product(K, self.data.gaps)))
         return float(left / noise)

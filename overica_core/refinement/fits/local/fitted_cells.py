@@ -17,13 +17,13 @@ CELLS_PER_OCTAVE_CELL = 32  # so the nine octaves take up to a quarter of the fi
 
 
 @dataclass(frozen=True)
-class Observed:
+class FittedCells:
     """In levelled coordinates. The cells lie along the last axis of each array, in their order."""
 
     covariances: Array  # (p, p, cells), with the floor
     inverses: Array  # (p·p, cells): theirs, blurred so that they always exist
     gaps: Array  # (p, p, cells): half the difference of each cell's halves, a draw of its noise
-    quietness: Array  # a quiet cell's power over each cell's own
+    noise_scales: Array  # a quiet cell's power over each cell's own
     sizes: Array  # the number of values in each
     cells: Cells
     sensors: Array  # (p, sensors): unit directions of noise
@@ -46,12 +46,12 @@ class Observed:
         one, other = np.moveaxis(halves[order], 0, -1)
         covariances, gaps = (np.ascontiguousarray(each / 2) for each in (one + other, one - other))
         identity = np.eye(p, dtype=np.float32)[:, :, None]
-        quietness = np.quantile(cells.powers, 0.1) / powers[order]
+        noise_scales = np.quantile(cells.powers, 0.1) / powers[order]
         return cls(
             covariances=covariances + FLOOR * identity,
             inverses=invert_each(covariances + FAINT_POWER * identity)[0].reshape(p * p, -1),
             gaps=gaps,
-            quietness=quietness.clip(max=p).astype(np.float32),
+            noise_scales=noise_scales.clip(max=p).astype(np.float32),
             sizes=sizes[order],
             cells=cells,
             sensors=unit_columns(cells.level @ sensors),
@@ -60,7 +60,7 @@ class Observed:
     def half(self, half: Array) -> Self:
         """Only these stretches of time. A long cell spans them all, and is itself cut."""
         if not _are_long(self.cells):
-            return self.part(members(half, len(self.quietness)))
+            return self.part(members(half, len(self.noise_scales)))
         values = self.cells.values[:, :, np.tile(members(half, self.cells.values.shape[2] // 2), 2)]
         powers = np.mean(values**2, axis=(1, 2)) + FLOOR
         values = values / np.sqrt(powers[:, None, None])
@@ -68,7 +68,7 @@ class Observed:
         return self.of(cells, np.linalg.solve(cells.level, self.sensors))
 
     def part(self, chosen: Array) -> Self:
-        names = "covariances", "inverses", "gaps", "quietness", "sizes"
+        names = "covariances", "inverses", "gaps", "noise_scales", "sizes"
         return replace(self, **{name: getattr(self, name).compress(chosen, -1) for name in names})
 
 
