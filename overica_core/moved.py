@@ -82,7 +82,6 @@ MOVED = """
 .refinement           .refinement.fits.cumulants.loss     SOLVED descend
 .refinement           .refinement.search                  MAX_SWAPS
 .refinement.fits.characteristic.mixture .refinement.fits.characteristic.source_model
-.refinement.fits.characteristic.target .refinement.fits.characteristic.target Target=EmpiricalFunction
 .refinement.fits.local.observed .refinement.fits.local.fitted_cells
 .refinement.search    .refinement.search                  Fit=Searchable
 .rows                 .samples.rows

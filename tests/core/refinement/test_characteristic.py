@@ -9,7 +9,7 @@ from overica_core.common.matching import match
 from overica_core.planted.problem import Problem
 from overica_core.refinement.fits.characteristic import CharacteristicFit
 from overica_core.refinement.fits.characteristic.source_model import FLAT, PEAKED
-from overica_core.refinement.fits.characteristic.target import EmpiricalFunction
+from overica_core.refinement.fits.characteristic.target import Target
 from overica_core.settings import Settings
 
 
@@ -22,7 +22,7 @@ def model():
     sources = np.c_[start.T, anchors + 0.3 * np.random.default_rng(0).normal(size=anchors.shape)]
     sensors = samples.whitening.sensors
     return CharacteristicFit(
-        EmpiricalFunction(samples, start, 80), sources, anchors, sensors, np.array([0.3, 0.1, 0.2])
+        Target(samples, start, 80), sources, anchors, sensors, np.array([0.3, 0.1, 0.2])
     )
 
 

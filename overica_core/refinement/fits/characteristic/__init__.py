@@ -14,7 +14,7 @@ from overica_core.common.chance import significance
 from overica_core.refinement.answer import CHARACTERISTIC, Answer, source_variances
 from overica_core.refinement.fits.characteristic import additions
 from overica_core.refinement.fits.characteristic.source_model import FLAT, PEAKED, SourceModel
-from overica_core.refinement.fits.characteristic.target import EmpiricalFunction
+from overica_core.refinement.fits.characteristic.target import Target
 from overica_core.refinement.search import Effort
 from overica_core.samples.whitened import Samples
 
@@ -40,7 +40,7 @@ class CharacteristicFit(SourceModel):
             samples.n_rows // 10, POINTS_PER_SOURCE, POINTS_PER_SOURCE * max(expected, 4)
         )
         target, columns = (
-            EmpiricalFunction(samples, directions, count),
+            Target(samples, directions, count),
             directions.T * np.sqrt(p / k),
         )
         along = (

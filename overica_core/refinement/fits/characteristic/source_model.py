@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from overica_core.common import Array, Show, unit_columns, unseen
-from overica_core.refinement.fits.characteristic.target import EmpiricalFunction
+from overica_core.refinement.fits.characteristic.target import Target
 
 # Densities to start from, each as the Gaussians' logits, means and log deviations.
 PEAKED = np.r_[0, 0, 0, 0, -0.05, 0.05, -0.05, 0.05, np.log([0.25, 0.6, 1.0, 1.6])]
@@ -22,7 +22,7 @@ LEAST_GAIN = 0.1
 class SourceModel:
     """z = Σ aᵢ·sᵢ, and perhaps Gaussian noise along each of `sensors`."""
 
-    target: EmpiricalFunction
+    target: Target
     sources: Array  # (k, p + 3·g): a column aᵢ, then its density
     # A unit ridge holds each density near where it began. That also fixes the source's scale.
     anchors: Array  # (k, 3·g), for g Gaussians in a density

@@ -19,7 +19,7 @@ WEIGHT_ROWS = 20_000  # enough for the covariance of the statistics
 WEIGHT_RIDGE = 3e-3
 
 
-class EmpiricalFunction:
+class Target:
     """φ at `points` (count, p), as real numbers: each real part, then its imaginary part."""
 
     def __init__(self, samples: Samples, start: Array, count: int) -> None:
