@@ -11,14 +11,13 @@ from overica_core import pipeline, recover_mixing
 from overica_core.common.matching import match
 from overica_core.common.symmetric import outer
 from overica_core.estimator.stability import stability
-from overica_core.experiments.sounds import match_sounds, separate_mixture
+from overica_core.experiments.sounds import line_up, match_sounds, separate_mixture
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import Recording, read_wav
 from overica_core.planted.distributions import MIXED
 from overica_core.planted.metrics import perfect_recovery
 from overica_core.planted.problem import Problem
 from overica_core.settings import DEFLATIONS, Settings
-from overica_core.sound.separation import line_up
 
 SEEDS = range(1000, 1005)  # used nowhere else, so nothing was tuned on them
 

@@ -10,6 +10,7 @@ from overica_core.common import Array
 from overica_core.sound.room.spectra import istft, stft
 
 ITERATIONS = 100  # several times their defaults
+WINDOWS = 512, 1024, 2048, 4096
 
 Method = Callable[[Array, int], Array]  # (n, p) samples and k -> (n, k)
 
@@ -22,9 +23,9 @@ def settings(name: str, overcomplete: bool) -> dict[str, Method]:
             grid = [(256, 2), (512, 2), (512, 8), (1024, 2), (1024, 8), (2048, 8)]
         return {f"{n}, {c} patterns": _at(n, pra.bss.fastmnmf2, n_components=c) for n, c in grid}
     if name == "ILRMA":
-        pairs = product((2048, 4096), (2, 8))
+        pairs = product(WINDOWS, (2, 8))
         return {f"{n}, {c} patterns": _at(n, pra.bss.ilrma, n_components=c) for n, c in pairs}
-    models = product((2048, 4096), ("laplace", "gauss"))
+    models = product(WINDOWS, ("laplace", "gauss"))
     return {f"{n}, {model}": _at(n, pra.bss.auxiva, model=model) for n, model in models}
 
 

@@ -30,7 +30,7 @@ MIXED_BELOW = 5  # dB: where a listener would say that the voices are still mixe
 
 
 def rivals() -> None:
-    """Each rival runs at the best of four or six settings, chosen on the row's first recording."""
+    """Each rival runs at the best of its settings, chosen on the row's first recording."""
     names = "FastMNMF2", "AuxIVA", "ILRMA"
     header("Recording", "Plain model", "Room model", *names)
     for title, cases in _rows().items():

@@ -92,6 +92,12 @@ MOVED = """
 .sound.instruments    .planted.instruments
 .sound.party          .experiments.sounds
 .sound.party          .experiments.sounds                 Heard=ScoredSounds Party=Comparison
+.sound.separation     .sound.plain                        LOUD_IF_LOSSY BY_PEAKS BY_OVERICA
+.sound.separation     .sound.plain                        ONE_PLACE sounds_along most_sounds
+.sound.separation     .sound.plain                        purest_directions FILTER_SECONDS
+.sound.separation     .sound.stereo                       pans describe_pan
+.sound.separation     .experiments.sounds                 line_up
+.sound.separation     .sound.spectra                      WINDOW_SECONDS short_time_transform
 .sound.spectra        .samples.spectra                    istft local_covariances
 .sound.unmixing       .inference.wiener
 .source_scores        .planted.source_scores

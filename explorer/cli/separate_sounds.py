@@ -8,7 +8,8 @@ from explorer.cli import shared
 from overica_core.io.atomic import check_outputs, write_atomically
 from overica_core.io.files import File
 from overica_core.io.recordings.audio import loudest_gain, read_header, read_sound, wav_bytes
-from overica_core.sound.separation import check_request, describe_places, separate
+from overica_core.sound.separation import check_request, separate
+from overica_core.sound.stereo import describe_places
 
 
 def separate_sounds(args: Namespace, inputs: list[Path]) -> None:
@@ -38,5 +39,7 @@ def separate_sounds(args: Namespace, inputs: list[Path]) -> None:
     doubt = ", but they are probably still mixed" if separation.still_mixed else ""
     print(f"Wrote {k} sources to {args.output}{doubt}")
     if p == 2 and (separation.in_room or not separation.delayed):
-        for output, place in zip(outputs, describe_places(separation), strict=True):
+        for output, place in zip(
+            outputs, describe_places(separation.mixing, separation.delays), strict=True
+        ):
             print(f"  {output.name}: {place}")

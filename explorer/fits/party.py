@@ -15,7 +15,7 @@ from overica_core import InputError
 from overica_core.algorithm_1 import StepOne, run_step_one
 from overica_core.common import Array, Progress, silent
 from overica_core.common.matching import match
-from overica_core.experiments.sounds import ScoredSounds, seating
+from overica_core.experiments.sounds import ScoredSounds, line_up, seating
 from overica_core.inference.sources import estimate_sources
 from overica_core.inference.wiener import wiener
 from overica_core.io.files import File
@@ -26,7 +26,8 @@ from overica_core.planted.instruments import RATE, play
 from overica_core.planted.metrics import si_sdr
 from overica_core.samples.spectra import istft, stft
 from overica_core.settings import Settings
-from overica_core.sound.separation import FILTER_SECONDS, check_request, line_up, sounds_along
+from overica_core.sound.plain import FILTER_SECONDS, sounds_along
+from overica_core.sound.separation import check_request
 from overica_core.sound.spectra import window_length
 
 MAX_SECONDS, MAX_CHANNELS, MAX_SOUNDS = 300, 16, 16  # a session holds every sound of its party

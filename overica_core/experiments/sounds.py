@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import gcd
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from overica_core.common import Array, Progress, silent
+from overica_core.errors import InputError
 from overica_core.io.recordings.audio import Recording
 from overica_core.planted.metrics import si_sdr
 from overica_core.planted.mixing import sample_mixing
@@ -88,3 +90,21 @@ def match_sounds(originals: Array, estimates: Array) -> ScoredSounds:
     else:
         order = scores.argmax(axis=1)
     return ScoredSounds(estimates[:, order], scores[np.arange(len(order)), order])
+
+
+def line_up(recordings: Sequence[Recording]) -> Recording:
+    """Recordings as the columns of one: mono, at the lowest rate, equally long and equally loud."""
+    from scipy.signal import resample_poly
+
+    rate = min(recording.rate for recording in recordings)
+    seconds = min(len(recording.samples) / recording.rate for recording in recordings)
+    tracks = []
+    for number, recording in enumerate(recordings, start=1):
+        mono = recording.samples[: round(seconds * recording.rate)].mean(axis=1)
+        if not len(mono) or np.ptp(mono) == 0:
+            raise InputError(f"Sound {number} is silent for its first {seconds:.1f} s. Replace it.")
+        common = gcd(rate, recording.rate)
+        track = resample_poly(mono - mono.mean(), rate // common, recording.rate // common)
+        tracks.append(track / track.std())
+    samples = np.array([track[: min(map(len, tracks))] for track in tracks]).T
+    return Recording(samples, rate, notes=tuple(note for one in recordings for note in one.notes))

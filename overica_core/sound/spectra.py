@@ -1,12 +1,15 @@
 """Short-time spectra of sound, with windows in seconds."""
 
+from typing import Any
+
 import numpy as np
 from scipy import fft
 
 from overica_core.common import Array
 from overica_core.samples.spectra import local_covariances, stft
 
-__all__ = ["loud_covariances", "stft", "window_length"]
+__all__ = ["loud_covariances", "short_time_transform", "stft", "window_length"]
+WINDOW_SECONDS = 0.128
 
 
 def window_length(seconds: float, rate: int) -> int:
@@ -31,3 +34,11 @@ def loud_covariances(excerpts: list[Array], length: int, most: int, share: float
             loud = np.flatnonzero(power > least)[::stride]
             louder.append(covariances[:, :, loud] / power[loud])
     return np.concatenate(louder, axis=2).transpose(2, 0, 1)
+
+
+def short_time_transform(rate: int, seconds: float = WINDOW_SECONDS) -> Any:
+    """SciPy's transform with a Hann window of about that length. It is kept for released code."""
+    from scipy.signal import ShortTimeFFT, windows
+
+    length = 2 ** max(round(np.log2(seconds * rate)), 4)
+    return ShortTimeFFT(windows.hann(length, sym=False), length // 2, rate)

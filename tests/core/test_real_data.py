@@ -6,14 +6,14 @@ from sklearn.decomposition import FastICA
 
 from explorer import stored
 from overica_core import OverICA, OverICAWarning
-from overica_core.experiments.sounds import match_sounds
+from overica_core.experiments.sounds import line_up, match_sounds
 from overica_core.io.files import File
 from overica_core.io.images.pictures import files_at, grey_images
 from overica_core.io.recordings.audio import Recording, read_wav
 from overica_core.io.tables import read_table
 from overica_core.planted.metrics import coherence
 from overica_core.samples.cumulants import from_moments
-from overica_core.sound.separation import line_up, separate
+from overica_core.sound.separation import separate
 from overica_core.vision.features import measure_features
 from overica_core.vision.patches import patch_rows
 

@@ -40,7 +40,7 @@ from overica_core.common.matching import match
 from overica_core.experiments.sounds import ScoredSounds, fastica_sounds
 from overica_core.planted.metrics import si_sdr
 from overica_core.settings import Settings
-from overica_core.sound.separation import purest_directions
+from overica_core.sound.plain import purest_directions
 
 T = TypeVar("T")
 FOUND = "found"

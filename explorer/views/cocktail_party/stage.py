@@ -11,7 +11,7 @@ from explorer.widgets.canvas import mount
 from explorer.widgets.controls import Control
 from explorer.widgets.links import Values
 from overica_core.common import Array
-from overica_core.sound.separation import pans
+from overica_core.sound.stereo import pans
 
 BINS = 100
 SPREAD = 75  # per cent to either side, over which sounds start out

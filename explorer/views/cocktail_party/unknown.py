@@ -10,7 +10,8 @@ from explorer.views.cocktail_party.listening import Listening, Sounds, top_row
 from explorer.widgets.links import Values
 from explorer.widgets.page import plain, remember
 from overica_core.experiments.sounds import fastica_sounds
-from overica_core.sound.separation import Count, Separation, describe_places, separate
+from overica_core.sound.separation import Count, Separation, separate
+from overica_core.sound.stereo import describe_places
 
 
 def show(inputs: SoundInput, values: Values) -> None:
@@ -30,7 +31,11 @@ def show(inputs: SoundInput, values: Values) -> None:
     for note in found.notes:
         notes.warning(plain(note))
     labels = [f"found {i}" for i in range(1, k + 1)]
-    places = [f", {place}" for place in describe_places(found)] if p == 2 else [""] * k
+    places = (
+        [f", {place}" for place in describe_places(found.mixing, found.delays)]
+        if p == 2
+        else [""] * k
+    )
     titles = [label.capitalize() + place for label, place in zip(labels, places, strict=True)]
     method = "Room model" if found.in_room else "OverICA"
     listening.show("found", [Sounds(method, found.sources, titles, labels, " ", {"ours": True})])

@@ -15,7 +15,8 @@ from overica_core.io.recordings.audio import Recording, read_sound
 from overica_core.planted.metrics import filtered_sdr
 from overica_core.planted.rooms import SPEED_OF_SOUND, Room
 from overica_core.sound.room import full_rank, separation, spectra
-from overica_core.sound.separation import describe_places, separate
+from overica_core.sound.separation import separate
+from overica_core.sound.stereo import describe_places
 
 RATE = 8000
 PAIR = (2.8, 2.0, 1.2), (3.0, 2.0, 1.2)
@@ -94,7 +95,11 @@ def test_three_voices_in_stereo_are_noticed_counted_placed_and_separated():
     distances = np.linalg.norm(np.array(PAIR)[:, None] - people, axis=2)
     delays = (distances - distances[0]) / SPEED_OF_SOUND
     np.testing.assert_allclose(found.delays, delays, atol=4e-5)
-    assert [words.split()[-1] for words in describe_places(found)] == ["left", "left", "right"]
+    assert [words.split()[-1] for words in describe_places(found.mixing, found.delays)] == [
+        "left",
+        "left",
+        "right",
+    ]
     assert filtered_sdr(voices, found.sources).diagonal().min() > 8
     first = mixture.samples[:, 0]
     np.testing.assert_allclose(

@@ -15,7 +15,8 @@ from overica_core.io.files import File
 from overica_core.io.recordings.audio import Recording, read_sound
 from overica_core.planted.instruments import RATE, play
 from overica_core.samples.spectra import istft, stft
-from overica_core.sound.separation import describe_pan, pans, separate
+from overica_core.sound.separation import separate
+from overica_core.sound.stereo import describe_pan, pans
 from tests.support import matched_cosines
 
 BAND = np.array([play(name)[: 4 * RATE] for name in ("flute", "bass", "marimba", "drums")]).T

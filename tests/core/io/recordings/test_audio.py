@@ -6,12 +6,12 @@ import pytest
 import soundfile
 
 from overica_core import InputError
-from overica_core.experiments.sounds import mix_and_separate
+from overica_core.experiments.sounds import line_up, mix_and_separate
 from overica_core.io.files import File
 from overica_core.io.recordings import audio
 from overica_core.io.recordings.audio import Recording, read_sound, wav_bytes
 from overica_core.io.tables import read_table
-from overica_core.sound.separation import line_up, separate
+from overica_core.sound.separation import separate
 
 RATE = 16_000
 TONES = 0.4 * np.sin(2 * np.pi * np.arange(RATE)[:, None] / RATE * [440, 660])
