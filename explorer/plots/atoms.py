@@ -78,6 +78,7 @@ def gallery(truth: Array, matched: Match) -> go.Figure:
         mode="text",
         textposition="top center",
         textfont=font,
+        unselected={"textfont": {"color": theme.NEUTRAL}},  # or a click would fade them all away
         hoverinfo="skip",
     )
     around_x, around_y = (

@@ -29,6 +29,7 @@ def click_marker(page, index):
     box = marker.nth(index).bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
     page.wait_for_selector(".hovertext")
+    page.wait_for_timeout(300)  # until Plotly has left the markers that the pointer crossed
     page.mouse.down()
     page.mouse.up()
 
@@ -92,7 +93,7 @@ def test_a_projector_shows_every_column_and_the_player(visit):
     page.get_by_role("button", name="Leave").click()
     page.locator(".st-key-view").get_by_text("Overview").click()
     page.set_viewport_size({"width": 390, "height": 800})
-    expect(wall).to_have_attribute("data-tiles", str(5 * 36))
+    expect(page.locator(".st-key-wall canvas")).to_have_attribute("data-tiles", str(5 * 36))
     assert "present" not in settled(page).url
 
 
