@@ -36,18 +36,15 @@ def planted(name: str, glitches: int = 0, settings: Settings | None = None, **pr
 
 
 def population(k: int) -> None:
-    problems = [Problem(10, k, None, seed=seed) for seed in SEEDS]
-    alone = [perfect_recovery(P.mixing, recover_mixing(outer(P.mixing.T), k, 0)) for P in problems]
-    fits = [
-        perfect_recovery(P.mixing, pipeline.fit(P.population(), Settings(k)).mixing)
-        for P in problems
-    ]
-    row(
-        k,
-        with_range(np.array(alone), 0),
-        with_range(np.array(fits), 0),
-        f"{fits.count(k)} of {len(fits)}",
-    )
+    """The components recovered from the exact subspace, without refinement and with it."""
+    unrefined, refined = [], []
+    for seed in SEEDS:
+        problem = Problem(10, k, None, seed=seed)
+        from_atoms = recover_mixing(outer(problem.mixing.T), k, 0)
+        from_cumulants = pipeline.fit(problem.population(), Settings(k)).mixing
+        unrefined.append(float(perfect_recovery(problem.mixing, from_atoms)))
+        refined.append(float(perfect_recovery(problem.mixing, from_cumulants)))
+    row(k, with_range(unrefined, 0), with_range(refined, 0), f"{refined.count(k)} of {len(SEEDS)}")
 
 
 def stability_area(name: str, **problem: Any) -> None:
@@ -71,9 +68,9 @@ def voices() -> None:
     scores = []
     for rng in map(np.random.default_rng, SEEDS):
         four = everyone.samples[:, rng.permutation(len(files))[:4]]
-        party = separate_mixture(Recording(four @ rng.normal(size=(4, 3)), everyone.rate), 4)
-        matched = (match_sounds(four, heard.sounds) for heard in (party.overica, party.fastica))
-        scores.append([np.mean(np.asarray(heard.decibels)) for heard in matched])
+        found = separate_mixture(Recording(four @ rng.normal(size=(4, 3)), everyone.rate), 4)
+        matched = (match_sounds(four, each.sounds) for each in (found.overica, found.fastica))
+        scores.append([np.mean(np.asarray(each.decibels)) for each in matched])
     row(*(with_range(decibels, 1) for decibels in np.transpose(scores)))
 
 

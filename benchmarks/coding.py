@@ -5,6 +5,7 @@ python -m benchmarks.coding
 
 import numpy as np
 
+from benchmarks.costs import spread
 from benchmarks.report import header, row
 from explorer import stored
 from explorer.views.images.pursuit import OURS, code_photograph
@@ -22,8 +23,7 @@ def main() -> None:
     header("Components a patch", OURS, *(f"Gain over {name}" for name in decibels))
     for steps in (1, 2, 4, 8, 12):
         gains = ((ours - rival)[:, steps] for rival in decibels.values())
-        spreads = (f"{np.median(g):.1f} ({g.min():.1f} to {g.max():.1f})" for g in gains)
-        row(steps, f"{np.median(ours[:, steps]):.1f}", *spreads)
+        row(steps, f"{np.median(ours[:, steps]):.1f}", *(spread(gain, 1) for gain in gains))
 
 
 if __name__ == "__main__":

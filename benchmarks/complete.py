@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from functools import partial
+from statistics import median
 
 import numpy as np
 from picard import picard
@@ -45,16 +46,12 @@ METHODS: dict[str, list[Callable[[Array], Array]]] = {
 
 def planted(p: int, sources: tuple[str, ...]) -> list[object]:
     mixtures = [mixture(p, p, ROWS, sources, FIRST_SEED + i) for i in range(MIXTURES[p])]
-    errors = [
-        min(
-            (
-                [match(truth, np.linalg.inv(unmix(X))).degrees.mean() for truth, X in mixtures]
-                for unmix in settings
-            ),
-            key=lambda degrees: float(np.median(degrees)),
-        )
-        for settings in METHODS.values()
-    ]
+
+    def errors_of(unmix: Callable[[Array], Array]) -> list[float]:
+        return [match(truth, np.linalg.inv(unmix(X))).degrees.mean() for truth, X in mixtures]
+
+    # For each method, the errors at the setting with the least median.
+    errors = [min(map(errors_of, settings), key=median) for settings in METHODS.values()]
     medians = np.median(errors, axis=1)
     return [*map(with_range, errors), f"{medians[0] / medians[1:].min():.2f}"]
 

@@ -49,18 +49,18 @@ def counts() -> None:
     for apart, sizes in (APART, COUNTED + MANY), (0, FEW[:3]):
         header(f"p×k, n, from {apart}° apart", "True k chosen", "Otherwise", "Too few, and said so")
         for p, k, n in sizes:
-            wrong, owned_up = [], 0
+            wrong, reported = [], 0
             for name, seed in product(KINDS, SEEDS[:5]):
                 truth, X = mixture(p, k, n, KINDS[name], seed, apart)
                 result = pipeline.fit(X, Settings())
                 if result.k != k:
                     wrong.append(f"{result.k} for {name}")
-                    owned_up += result.k < k and _owns_up(result, truth)
+                    reported += result.k < k and _reports_the_doubt(result, truth)
             otherwise = ", ".join(f"{each} ({wrong.count(each)})" for each in dict.fromkeys(wrong))
-            row(f"{p}×{k}, {n:,}", f"{30 - len(wrong)} of 30", otherwise, owned_up or "")
+            row(f"{p}×{k}, {n:,}", f"{30 - len(wrong)} of 30", otherwise, reported or "")
 
 
-def _owns_up(result: pipeline.Result, truth: Array) -> bool:
+def _reports_the_doubt(result: pipeline.Result, truth: Array) -> bool:
     """Whether the range of k holds the truth, or the closest pair is within the resolution."""
     assert result.counts and result.uncertainty is not None
     closest = np.degrees(np.arccos(coherence(truth)))

@@ -1,6 +1,5 @@
 """Hundreds to thousands of noisy channels: `python -m benchmarks.leading [voxels] [tables]`."""
 
-import sys
 import tracemalloc
 import warnings
 from time import perf_counter
@@ -12,7 +11,7 @@ from sklearn.decomposition import PCA, FastICA
 from threadpoolctl import threadpool_limits
 
 from benchmarks.mixtures import FIRST_SEED
-from benchmarks.report import header, row
+from benchmarks.report import header, row, run_parts
 from overica_core import OverICA, pipeline
 from overica_core.common import Array
 from overica_core.common.matching import match
@@ -96,11 +95,5 @@ def tables() -> None:
         row(f"{n:,}×{p:,}", f"sparse, {X.nnz / n / p:.0%} filled", *beside_fastica(X, mixing))
 
 
-def main() -> None:
-    for part in (voxels, tables):
-        if part.__name__ in (sys.argv[1:] or [part.__name__]):
-            part()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, voxels, tables)

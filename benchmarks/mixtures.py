@@ -26,7 +26,8 @@ def mixture(
         mixings = rng.standard_normal((256 if p < 8 else 1, p, k))
         mixings /= np.linalg.norm(mixings, axis=1, keepdims=True)
         closest = np.triu(np.abs(mixings.mT @ mixings), 1).max(axis=(1, 2))
-        if (apart := closest < np.cos(np.radians(least))).any():
+        apart = closest < np.cos(np.radians(least))
+        if apart.any():
             mixing = mixings[apart.argmax()]
             draws = [DISTRIBUTIONS[sources[i % len(sources)]].draw(rng, n) for i in range(k)]
             return mixing, np.transpose(draws) @ mixing.T

@@ -43,12 +43,19 @@ def name(case: Case) -> str:
 
 
 def accuracy() -> None:
-    header("Sources", "SDP alone", "Mean angle", "Within 8°", "Cones that hold", "Local fits")
+    header(
+        "Sources",
+        "SDP before refinement",
+        "Mean angle",
+        "Within 8°",
+        "Cones that hold",
+        "Local fits",
+    )
     for case in CASES:
-        runs = [fitted(case, seed, case[2]) for seed in SEEDS]
-        first = [match(truth, result.sdp_model.mixing).degrees.mean() for truth, result in runs]
-        found = [match(truth, result.mixing) for truth, result in runs]
-        cones = (np.asarray(result.uncertainty) for _, result in runs)
+        fits = [fitted(case, seed, case[2]) for seed in SEEDS]
+        first = [match(truth, result.sdp_model.mixing).degrees.mean() for truth, result in fits]
+        found = [match(truth, result.mixing) for truth, result in fits]
+        cones = (np.asarray(result.uncertainty) for _, result in fits)
         held = [each.degrees <= radii[each.order] for each, radii in zip(found, cones, strict=True)]
         row(
             name(case),
@@ -56,7 +63,7 @@ def accuracy() -> None:
             with_range([each.degrees.mean() for each in found], 1),
             with_range([each.recovered for each in found], 0),
             f"{np.mean(held):.0%}",
-            sum(result.subspace == "local" for _, result in runs),
+            sum(result.subspace == "local" for _, result in fits),
         )
 
 
@@ -129,8 +136,10 @@ def speed() -> None:
             for data, k in ((X, 16), (planted, 30))
             for subspace in ("auto", "local" if data is X else "cumulant")
         ]
-        default, local, yardstick, blind = np.min([[*map(seconds, fits)] for _ in range(3)], axis=0)
-        ratios.append([local / yardstick, default / yardstick, yardstick / blind])
+        default, local, yardstick, single_rows = np.min(
+            [[*map(seconds, fits)] for _ in range(3)], axis=0
+        )
+        ratios.append([local / yardstick, default / yardstick, yardstick / single_rows])
     row(*map(with_range, np.transpose(ratios)))
 
 

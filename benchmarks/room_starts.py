@@ -9,7 +9,7 @@ from time import process_time
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from benchmarks.simulated_rooms import Case
+from benchmarks.simulated_rooms import RoomRecording
 from overica_core.common import Array, silent
 from overica_core.sound.room import clustering, separation
 from overica_core.sound.room.direct_paths import find_direct_paths
@@ -27,7 +27,7 @@ STARTS = "Direct paths", "The paper's SDP", "Random"
 MU, ROUNDS, STEPS = 5, 4, 3
 
 
-def run(case: Case, start: str) -> tuple[float, float]:
+def run(case: RoomRecording, start: str) -> tuple[float, float]:
     """The score, and the seconds that the first guess took."""
     rng, rate = np.random.default_rng(0), case.mixture.rate
     signals = (case.mixture.samples / case.mixture.samples.std(axis=0)).T.astype(np.float32)

@@ -12,13 +12,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import pandas as pd
 import soundfile
 
 from benchmarks import room_rivals, room_starts
 from benchmarks import simulated_rooms as rooms
 from benchmarks.costs import cost, in_new_process, peak_bytes, spread
 from benchmarks.report import header, row, run_parts
-from benchmarks.simulated_rooms import RATE, Case
+from benchmarks.simulated_rooms import RATE, RoomRecording
 from explorer.cli.main import main as overica
 from overica_core.common import Array
 from overica_core.sound.separation import separate
@@ -41,15 +42,15 @@ def rivals() -> None:
 
 def held_out() -> None:
     """Rooms that no constant was tuned on."""
-    results = [_judged(rooms.varied(seed)) for seed in range(HELD_OUT)]
-    spare, scores, found, counted, warned = map(np.array, zip(*results, strict=True))
+    results = pd.DataFrame([_outcome(rooms.varied(seed)) for seed in range(HELD_OUT)])
     header("Voices", "Rooms", "Taken for a room", "Counted rightly", "dB")
-    for title, some in ("k ≤ p", spare <= 0), ("k = p + 1", spare == 1), ("k = p + 2", spare == 2):
-        row(title, some.sum(), found[some].sum(), counted[some].sum(), spread(scores[some], 1))
+    for spare, group in results.groupby(results["spare"].clip(lower=0)):
+        title = f"k = p + {spare}" if spare else "k ≤ p"
+        row(title, len(group), *group[["in_room", "counted"]].sum(), spread(group["score"], 1))
     header("dB", "Rooms", "Warned of")
     for low, high in (-np.inf, MIXED_BELOW), (MIXED_BELOW, 8), (8, np.inf):
-        some = (low <= scores) & (scores < high)
-        row(f"{low} to {high}", some.sum(), warned[some].sum())
+        group = results[results["score"].between(low, high, inclusive="left")]
+        row(f"{low} to {high}", len(group), group["warned"].sum())
 
 
 def starts() -> None:
@@ -65,7 +66,7 @@ def starts() -> None:
 def conditions() -> None:
     """Three voices in stereo with 0.2 s of reverberation, and one thing changed."""
     header("Change", "Taken for a room", "dB")
-    changes: dict[str, Callable[[int], Case]] = {
+    changes: dict[str, Callable[[int], RoomRecording]] = {
         "None": _changed,
         "8 kHz": partial(rooms.standard, 2, 3, 0.2, rate=8000),
         "44.1 kHz": partial(rooms.standard, 2, 3, 0.2, rate=44_100),
@@ -107,7 +108,7 @@ def costs() -> None:
         row(f"{rate} Hz", seconds / 300, round(peak / 1e6), spread(scores, 1))
 
 
-def _rows() -> dict[str, list[Case]]:
+def _rows() -> dict[str, list[RoomRecording]]:
     cases = {
         "Live, 2 in 2": [rooms.live("two_voices")],
         "Live, 4 in 2": [rooms.live("four_voices")],
@@ -117,11 +118,11 @@ def _rows() -> dict[str, list[Case]]:
     return cases
 
 
-def _score(case: Case, room: bool = True) -> float:
+def _score(case: RoomRecording, room: bool = True) -> float:
     return case.score(separate(case.mixture, case.k, room=room).sources)
 
 
-def _rival(name: str, cases: list[Case]) -> str:
+def _rival(name: str, cases: list[RoomRecording]) -> str:
     first, *others = cases
     overcomplete = first.k > first.mixture.samples.shape[1]
     if overcomplete and name != "FastMNMF2":
@@ -133,18 +134,22 @@ def _rival(name: str, cases: list[Case]) -> str:
     return f"{_cell([tried[best], *scores])} at {best}"
 
 
-def _judged(case: Case) -> tuple[int, float, bool, bool, bool]:
-    """k − p, the score, and whether the room was noticed, the count right, and a doubt raised."""
+def _outcome(case: RoomRecording) -> dict[str, float]:
     found = separate(case.mixture, case.k)
-    spare, score = case.k - case.mixture.samples.shape[1], case.score(found.sources)
     # A count that differs from the k given is remarked on.
-    counted = found.in_room and not any("stood out" in n or "stand out" in n for n in found.notes)
-    return spare, score, found.in_room, counted, found.still_mixed
+    miscounted = any("stood out" in note or "stand out" in note for note in found.notes)
+    return {
+        "spare": case.k - case.mixture.samples.shape[1],
+        "score": case.score(found.sources),
+        "in_room": found.in_room,
+        "counted": found.in_room and not miscounted,
+        "warned": found.still_mixed,
+    }
 
 
 def _changed(
     seed: int, samples: int | None = None, width: float = 0.2, facing: tuple[int, int] | None = None
-) -> Case:
+) -> RoomRecording:
     rng = np.random.default_rng([rooms.FIRST_SEED + seed, 2, 3])
     room = replace(rooms.room_around(2, 3, 0.2, rng, width), facing=facing)
     return rooms.recorded(room, rooms.speakers("SiSEC", 3, rng)[:samples], RATE, rng)

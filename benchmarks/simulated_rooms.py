@@ -21,7 +21,7 @@ FIRST_SEED = 100  # the method was tuned on rooms that were drawn in like ways f
 
 
 @dataclass(frozen=True)
-class Case:
+class RoomRecording:
     mixture: Recording
     voices: Array  # (n, k): at the first microphone, or dry for a live recording
 
@@ -43,18 +43,20 @@ class Case:
         return np.asarray(scores[:, rows, columns].mean(axis=1))
 
 
-def live(name: str) -> Case:
-    return Case(Recording(_read(f"rooms/{name}/mix.wav"), RATE), _read(f"rooms/{name}/source_*"))
+def live(name: str) -> RoomRecording:
+    return RoomRecording(
+        Recording(_read(f"rooms/{name}/mix.wav"), RATE), _read(f"rooms/{name}/source_*")
+    )
 
 
-def standard(p: int, k: int, reverberation: float, seed: int, rate: int = RATE) -> Case:
+def standard(p: int, k: int, reverberation: float, seed: int, rate: int = RATE) -> RoomRecording:
     """SiSEC's speakers around a ring of microphones 20 cm wide, in a room of 6×5 m."""
     rng = np.random.default_rng([FIRST_SEED + seed, p, k])
     room = room_around(p, k, reverberation, rng)
     return recorded(room, resample_poly(speakers("SiSEC", k, rng), rate, RATE), rate, rng)
 
 
-def conversation(seconds: int, rate: int) -> Case:
+def conversation(seconds: int, rate: int) -> RoomRecording:
     """Three voices in stereo, with 0.2 s of reverberation. Each repeats at a pace of its own."""
     rng = np.random.default_rng(FIRST_SEED)
     voices = resample_poly(speakers("SiSEC", 3, rng), rate, RATE).T.astype(np.float32)
@@ -62,7 +64,7 @@ def conversation(seconds: int, rate: int) -> Case:
     return recorded(room_around(2, 3, 0.2, rng), np.array(loops).T, rate, rng)
 
 
-def varied(seed: int) -> Case:
+def varied(seed: int) -> RoomRecording:
     """Any size of room, spacing, echo and kind of voice, with up to p + 2 voices."""
     rng = np.random.default_rng([FIRST_SEED + seed, 0])
     p = int(rng.choice([2, 2, 2, 3, 3, 4]))
@@ -92,11 +94,11 @@ def room_around(
     return Room(tuple(microphones), tuple(people), reverberation, size)
 
 
-def recorded(room: Room, voices: Array, rate: int, rng: np.random.Generator) -> Case:
+def recorded(room: Room, voices: Array, rate: int, rng: np.random.Generator) -> RoomRecording:
     images = room.images(voices, rate)
     samples = images.sum(axis=2, dtype=float)
     samples += NOISE * samples.std() * rng.standard_normal(samples.shape)
-    return Case(Recording(samples, rate), images[:, 0].copy())
+    return RoomRecording(Recording(samples, rate), images[:, 0].copy())
 
 
 def speakers(kind: str, k: int, rng: np.random.Generator) -> Array:

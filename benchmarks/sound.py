@@ -52,14 +52,14 @@ def lossy() -> None:
 
 
 def voices() -> None:
-    header("Channels", "Voices", "Counted rightly", "Called delayed", "dB over mixtures")
+    header("Channels", "Voices", "Counted rightly", "Taken for a room", "dB over mixtures")
     for p, k in (2, 2), (2, 3), (2, 4), (2, 5), (2, 6), (3, 4), (3, 6):
         right, delayed, scores = 0, 0, []
         for rng, sounds in _voices(k):
             mixing = _panned(k, rng) if p == 2 else sample_mixing(p, k, rng, "pruned")
             found = separate(_in_16_bits(sounds.samples @ mixing.T, sounds.rate))
             right += found.mixing.shape[1] == k
-            delayed += found.delayed
+            delayed += found.in_room
             scores.append(_score(sounds.samples, found.sources))
         row(p, k, f"{right} of {MIXTURES}", delayed, spread(scores, 1))
 

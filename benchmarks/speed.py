@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 from sklearn.decomposition import FastICA
 
+from benchmarks.costs import spread
 from benchmarks.report import header, row, seconds
 from overica_core import OverICA
 from overica_core.baselines.methods import METHODS
@@ -20,7 +21,7 @@ from overica_core.experiments.scoring import planted_problem
 SOURCES = ("uniform", "laplace", "skewed", "mixed", "sparse", "student-t")
 
 
-def race(X: Array) -> Array:
+def best_times(X: Array) -> Array:
     """Seconds for OverICA and for each rival: the best of three turns, taken in alternation."""
     fastica = partial(FastICA(random_state=0).fit, X)
     runners = [
@@ -38,9 +39,9 @@ def main() -> None:
     header("Sources", "OverICA (s)", *(f"Ratio to {rival}" for rival in rivals))
     for sources in SOURCES:
         problems = (planted_problem(seed, 15, 30, 100_000, sources) for seed in range(1000, 1005))
-        ours, *theirs = np.transpose([race(problem.sample()) for problem in problems])
+        ours, *theirs = np.transpose([best_times(problem.sample()) for problem in problems])
         columns = [ours, *(ours / times for times in theirs)]
-        row(sources, *(f"{np.median(c):.2f} ({min(c):.2f} to {max(c):.2f})" for c in columns))
+        row(sources, *map(spread, columns))
 
 
 if __name__ == "__main__":

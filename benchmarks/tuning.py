@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import product
 from statistics import median
 
+from benchmarks.costs import spread
 from benchmarks.report import header, row
 from overica_core import pipeline
 from overica_core.common.matching import match
@@ -53,8 +54,7 @@ def main() -> None:
     header("Problem", "k recommended", "Recommended", "Best", '"auto"', "Median k tried")
     for name, problem in PROBLEMS.items():
         ks, *scores = zip(*(compare(replace(problem, seed=seed)) for seed in SEEDS), strict=True)
-        spreads = (f"{median(s):.2f} ({min(s):.2f} to {max(s):.2f})" for s in scores)
-        row(name, ", ".join(map(str, ks)), *spreads)
+        row(name, ", ".join(map(str, ks)), *map(spread, scores))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,6 @@
 """More than 64 sensors, with no fourth moments: `python -m benchmarks.wide`."""
 
-import resource
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-
+from benchmarks.costs import in_new_process, peak_bytes
 from benchmarks.mixtures import FIRST_SEED
 from benchmarks.report import header, row
 from overica_core import pipeline
@@ -11,7 +8,7 @@ from overica_core.common.matching import match
 from overica_core.planted.problem import Problem
 from overica_core.settings import Settings
 
-RUNS = [
+CASES = [
     (96, 128, 200_000, "gencov, no refinement", Settings(128, "gencov", refine=False)),
     (144, 192, 300_000, "gencov, no refinement", Settings(192, "gencov", refine=False)),
     (80, 100, 100_000, "the defaults", Settings()),
@@ -21,18 +18,17 @@ RUNS = [
 ]
 
 
-def run(p: int, k: int, n: int, settings: Settings) -> list[object]:
+def measure(p: int, k: int, n: int, settings: Settings) -> list[object]:
     problem = Problem(p, k, n, ("exponential",), seed=FIRST_SEED)
     result = pipeline.fit(problem.chunks, settings, verify=False)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    peak = peak_bytes() / 1e9
     return [result.k, match(problem.mixing, result.mixing).recovered, result.seconds, peak]
 
 
 def main() -> None:
     header("p×k, n", "Settings", "k found", "Recovered", "Time (s)", "Peak memory (GB)")
-    for p, k, n, name, settings in RUNS:
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:  # so that its peak is its own
-            row(f"{p}×{k}, {n:,}", name, *fresh.submit(run, p, k, n, settings).result())
+    for p, k, n, name, settings in CASES:
+        row(f"{p}×{k}, {n:,}", name, *in_new_process(measure, p, k, n, settings))
 
 
 if __name__ == "__main__":
