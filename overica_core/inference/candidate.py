@@ -93,9 +93,11 @@ class CandidateFit:
         return 1 - float(whitening.variance_shares(np.eye(whitening.rank) - projection).sum())
 
     def _is_the_default(self) -> bool:
-        """Plain ICA in the k leading directions is. Above the rank, no method is."""
+        """Plain ICA in the k leading directions is. Above the rank, the sharper Step I's fit is."""
         k, rank = self.inputs.k or self.inputs.rank, self.inputs.rank
-        return k > rank or self.method == CompleteICA(k if k < rank else None)
+        if k > rank:
+            return not self.inputs.is_fallback
+        return self.method == CompleteICA(k if k < rank else None)
 
     def _holds_the_main_variance(self) -> bool:
         """The strongest few of many sources may hold little of it, if those are not independent."""

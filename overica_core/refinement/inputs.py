@@ -28,6 +28,7 @@ class FitInputs:
     progress: Progress = silent
     show: Callable[[str, Array], None] = lambda stage, directions: None
     start_from: Array | None = None  # (p, j): where a local fit starts, in place of Step II's atoms
+    is_fallback: bool = False  # whether a local Step I seemed sharper than this one
     sdp_seconds: float = field(default=0.0, init=False)
 
     @property
@@ -81,7 +82,7 @@ class FitInputs:
         if self.step_one.fallback is None:
             return self
         rng = np.random.default_rng([self.settings.seed, 2])
-        return self._with(step_one=self.step_one.fallback, rng=rng)
+        return self._with(step_one=self.step_one.fallback, rng=rng, is_fallback=True)
 
     @cached_property
     def complete_ica(self) -> likelihood.LikelihoodFit:

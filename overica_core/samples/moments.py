@@ -100,7 +100,7 @@ def measure_surveyed(
     check(fence.whitening.rank, n)
     moments, outside = sum_products(rows, n, whitening, fence, order, progress)
     if len(outside):
-        fence = admit_rare_sources(fence, pilot, outside, by_sensor)
+        fence = admit_rare_sources(fence, pilot, outside, n, by_sensor)
     if fence.lines:  # a rare source was found, and its rows must count too
         seen = np.vstack([pilot, outside])
         inliers = fence.whitening.backward @ fence.split(seen, fence.whitening)[0]

@@ -13,6 +13,9 @@ from overica_core.common import Array, unit_columns
 from overica_core.samples.glitches import Fence, distances
 
 LEAST_ROWS = 2  # one row alone lies on a line whatever it is
+# Fewer rows than this are a source only if they hold a large share of the variance along their
+# line. Otherwise they are the tail of a source that the inliers show well enough.
+MANY_ROWS, LARGE_SHARE = 10, 0.5
 CANDIDATES = 256
 MOST_CLUSTERS = 32
 FARTHEST = 1e6  # times the fence's radius: beyond it, rounding hides what lies beside the line
@@ -28,8 +31,10 @@ STUCK = 0.25  # of the inliers' median distance: nearer than this, no other sour
 SAME_LINE = 0.8  # of a tube's rows: if a sensor's own axis holds as many, the sensor is at fault
 
 
-def admit_rare_sources(fence: Fence, pilot: Array, outside: Array, by_sensor: bool = True) -> Fence:
-    """`fence` with a line for each rare source among the rows `outside` it.
+def admit_rare_sources(
+    fence: Fence, pilot: Array, outside: Array, n: int, by_sensor: bool = True
+) -> Fence:
+    """`fence` with a line for each rare source among the rows `outside` it, of n in all.
 
     `by_sensor` says that the columns are sensors, each of which may be at fault.
     """
@@ -47,7 +52,9 @@ def admit_rare_sources(fence: Fence, pilot: Array, outside: Array, by_sensor: bo
         if on_line.sum() < LEAST_ROWS:
             break
         # All far rows count here. Without those of earlier lines, any tube would seem crowded.
-        if _is_source(far, distances(far, line), distances(inliers, line), axes):
+        variance = np.sum((line @ unexplained[:, on_line]) ** 2) / n  # the inliers' is 1
+        matters = on_line.sum() >= MANY_ROWS or variance >= LARGE_SHARE
+        if matters and _is_source(far, distances(far, line), distances(inliers, line), axes):
             lines.append(line)
         unexplained = unexplained[:, ~on_line]
     return replace(fence, lines=tuple(lines))
