@@ -115,6 +115,7 @@ def _rows() -> dict[str, list[RoomRecording]]:
     }
     for p, k, seconds in SIMULATED:
         cases[f"{k} in {p}, {seconds} s"] = [rooms.standard(p, k, seconds, s) for s in range(ROOMS)]
+    cases["2 instruments in 2, 0.2 s"] = [rooms.duet(seed) for seed in range(ROOMS)]
     return cases
 
 

@@ -56,6 +56,12 @@ def standard(p: int, k: int, reverberation: float, seed: int, rate: int = RATE) 
     return recorded(room, resample_poly(speakers("SiSEC", k, rng), rate, RATE), rate, rng)
 
 
+def duet(seed: int) -> RoomRecording:
+    """Two of SiSEC's instruments in stereo, with 0.2 s of reverberation."""
+    rng = np.random.default_rng([FIRST_SEED + seed, 1])
+    return recorded(room_around(2, 2, 0.2, rng), speakers("instruments", 2, rng), RATE, rng)
+
+
 def conversation(seconds: int, rate: int) -> RoomRecording:
     """Three voices in stereo, with 0.2 s of reverberation. Each repeats at a pace of its own."""
     rng = np.random.default_rng(FIRST_SEED)
@@ -113,6 +119,8 @@ def _everyone(kind: str) -> Array:
         return speech().samples[:SAMPLES]
     if kind == "digits":  # recorded at 8 kHz
         return np.asarray(resample_poly(_read("voices/*.wav"), 2, 1)[:SAMPLES])
+    if kind == "instruments":
+        return _read("sisec/*drums/source_*")
     return _read("sisec/*male*/source_*")
 
 

@@ -15,7 +15,7 @@ from overica_core.io.recordings.audio import Recording
 from overica_core.limits import MAX_COMPONENTS
 from overica_core.refinement.answer import LOCAL
 from overica_core.samples.joins import Joined
-from overica_core.settings import Settings, most_components
+from overica_core.settings import Components, Settings, most_components
 from overica_core.sound.directions import clear_peaks
 from overica_core.sound.pieces import Channels
 from overica_core.sound.spectra import window_length
@@ -53,7 +53,7 @@ def find_directions(
     peaks = clear_peaks(excerpts, recording.rate, most_sounds(p), loud_share) if p == 2 else None
 
     def fit(count: int | None) -> pipeline.Result:
-        n_components = "auto" if count is None else count
+        n_components: Components = "auto" if count is None else count
         settings = Settings(n_components, "local", drop_glitches=False, seed=seed)
         step_one = run_step_one(rows, settings, progress, loud_share=loud_share)
         return pipeline.run_step_two(step_one, settings, progress, verify=True, start_from=peaks)
