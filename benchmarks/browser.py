@@ -25,7 +25,6 @@ from explorer.views import FIRST_PAGE, PAGES
 FLOOR = Path(__file__).with_name("floor.py")
 SCREEN = ViewportSize(width=1366, height=768)
 ROUNDS = 3
-LOOKING_MS = 3000  # a visitor looks at a run for this long, while the server computes ahead
 HURRIED = "μ, with no pause"
 TABS = 30
 WAVES = 8  # enough to pass the 128 closed sessions that Streamlit keeps for two minutes
@@ -113,18 +112,23 @@ def repaints(browser: Browser, changes: Mapping[str, Callable[[Page], None]] = C
                             click(folded)(page)
                         _fitted(settled(page))
                     if name != HURRIED:
-                        page.wait_for_timeout(LOOKING_MS)
-                    seconds = repaint(page, change)
+                        _until_idle(server)
+                        film = page.locator(".st-key-film .root")
+                        film.press("End")  # a playing film would slow the floor
+                        bare = median(repaint(floor, slide)[0] for _ in range(3))
+                        film.press("Space")
+                    trials[name].append((*repaint(page, change), bare))
                     _fitted(page)
-                    trials[name].append(seconds)
                 page.goto("about:blank")
-                page.wait_for_timeout(LOOKING_MS)  # for the server to fall idle
-                bare = median(repaint(floor, slide)[0] for _ in range(7))
-                for times in trials.values():
-                    times[-1].append(bare)
             for name, times in trials.items():
                 ratios = [wall / bare for wall, _, bare in times]
                 row(mixing, name, *map(median, zip(*times, strict=True)), _spread(ratios))
+
+
+def _until_idle(server: Server) -> None:
+    """A visitor looks at a run, and meanwhile the server computes its neighbours."""
+    while server.process.cpu_percent(interval=0.6) > 5:
+        pass
 
 
 def _fitted(page: Page) -> None:

@@ -12,6 +12,8 @@ const SPEEDS = [0.25, 0.5, 1, 2, 4];
 const MOVE_MS = 1100; // a frame that lasts longer holds still for the rest, to be read
 const REDRAW_MS = 30; // smooth enough, at half the work for a machine with no graphics card
 const FOLD_MARGIN = 14; // pixels under the controls
+const GIVE_WAY_MS = 250;
+const INPUTS = ["keydown", "pointerup"];
 const KEYS = "Space plays and pauses; ← and → step; Home and End jump; + and − change the speed.";
 
 function labelled(button, name) {
@@ -60,6 +62,11 @@ export class Transport {
     root.tabIndex = 0;
     this.listener = (event) => this.press(event);
     document.addEventListener("keydown", this.listener);
+    // A control elsewhere is being used, so the page is about to need the processor.
+    this.giveWay = (event) => {
+      if (!event.composedPath().includes(root)) this.restUntil = performance.now() + GIVE_WAY_MS;
+    };
+    for (const kind of INPUTS) document.addEventListener(kind, this.giveWay, true);
     this.observer = new IntersectionObserver(
       (entries) => (this.visible = entries.at(-1).intersectionRatio > 0.2),
       { threshold: 0.2 },
@@ -129,6 +136,7 @@ export class Transport {
       last = now;
       // Out of sight, or about to be replaced: leave the processor to the page and the fit.
       if (!this.visible || this.root.getRootNode().host?.closest("[data-stale=true]")) return;
+      if (now < this.restUntil) return;
       this.time += elapsed * this.speed.value;
       if (this.time >= this.ends.at(-1)) this.seek(Infinity);
       else this.render(true);
@@ -183,5 +191,6 @@ export class Transport {
     this.run(false);
     this.observer.disconnect();
     document.removeEventListener("keydown", this.listener);
+    for (const kind of INPUTS) document.removeEventListener(kind, this.giveWay, true);
   }
 }
