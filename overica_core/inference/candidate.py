@@ -96,7 +96,7 @@ class CandidateFit:
         """Plain ICA in the k leading directions is. Above the rank, the sharper Step I's fit is."""
         k, rank = self.inputs.k or self.inputs.rank, self.inputs.rank
         if k > rank:
-            return not self.inputs.is_fallback
+            return not (self.inputs.is_fallback or self.answer.n_unsupported)
         return self.method == CompleteICA(k if k < rank else None)
 
     def _holds_the_main_variance(self) -> bool:
