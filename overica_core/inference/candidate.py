@@ -25,6 +25,7 @@ REPEATS = 20.0  # degrees: a component that moves further between the halves doe
 # Fits that hardly repeat differ mostly by chance. So the larger its error, the further another
 # method must be ahead of plain ICA.
 HANDICAP_DOUBLES_AT = 60.0  # degrees
+PLAIN_HANDICAP = 1.2  # at most, for plain ICA in another number of directions
 FAR_BEHIND = 2.0  # times the winner's error: such a fit casts no doubt on it
 CHANCE_CORRELATION = 8.0  # degrees: unrelated photographs and slow signals correlate as much
 MAIN_VARIANCE = 0.9  # of what as many principal directions hold
@@ -60,8 +61,7 @@ class CandidateFit:
         amplitudes = np.sqrt(self.inputs.whitening.variance_shares(columns))
         mean = np.average(errors[:supported], weights=amplitudes)
         mean = (supported * mean + answer.n_unsupported * UNKNOWN) / answer.k
-        handicap = 1 if self._is_the_default() else 1 + mean / HANDICAP_DOUBLES_AT
-        return float(handicap * mean)
+        return float(self._handicap(mean) * mean)
 
     @property
     def is_convincing(self) -> bool:
@@ -92,12 +92,19 @@ class CandidateFit:
         projection = answer.directions @ np.linalg.pinv(unmixing @ answer.directions) @ unmixing
         return 1 - float(whitening.variance_shares(np.eye(whitening.rank) - projection).sum())
 
-    def _is_the_default(self) -> bool:
-        """Plain ICA in the k leading directions is. Above the rank, the sharper Step I's fit is."""
+    def _handicap(self, error: float) -> float:
+        """The factor by which it must beat the default, which wins a near tie.
+
+        That is plain ICA in the k leading directions or, above the rank, the sharper Step I's fit.
+        """
         k, rank = self.inputs.k or self.inputs.rank, self.inputs.rank
+        handicap = 1 + error / HANDICAP_DOUBLES_AT
         if k > rank:
-            return not (self.inputs.is_fallback or self.answer.n_unsupported)
-        return self.method == CompleteICA(k if k < rank else None)
+            return handicap if self.inputs.is_fallback or self.answer.n_unsupported else 1.0
+        if self.method == CompleteICA(k if k < rank else None):
+            return 1.0
+        is_plain_ica = isinstance(self.method, CompleteICA) and not self.method.memory
+        return min(handicap, PLAIN_HANDICAP) if is_plain_ica else handicap
 
     def _holds_the_main_variance(self) -> bool:
         """The strongest few of many sources may hold little of it, if those are not independent."""
