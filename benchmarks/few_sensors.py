@@ -69,8 +69,12 @@ def _reports_the_doubt(result: pipeline.Result, truth: Array) -> bool:
 
 def time_ratio(p: int, k: int, sources: tuple[str, ...], seed: int) -> float:
     """A fit of 10,000 rows over the default fit at 15×30, each the better of two turns."""
-    small = partial(OverICA(k, random_state=0).fit, mixture(p, k, 10_000, sources, seed)[1])
-    large = partial(OverICA(30, random_state=0).fit, Problem(sources=sources, seed=seed).sample())
+    small = partial(
+        OverICA(k, random_state=0, verify=False).fit, mixture(p, k, 10_000, sources, seed)[1]
+    )
+    large = partial(
+        OverICA(30, random_state=0, verify=False).fit, Problem(sources=sources, seed=seed).sample()
+    )
     ours, yardstick = np.min([(seconds(small), seconds(large)) for _ in range(2)], axis=0)
     return float(ours / yardstick)
 

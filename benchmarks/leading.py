@@ -69,9 +69,9 @@ def timed(model: Any, X: Any, threads: int | None = None) -> tuple[float, Any]:
 def beside_fastica(X: Any, mixing: Array) -> list[object]:
     """FastICA gets a dense copy for free, its faster whitening, and its better thread count."""
     k = TABLE_SOURCES
-    ours, model = timed(OverICA(k, random_state=0), X)
+    ours, model = timed(OverICA(k, random_state=0, verify=False), X)
     tracemalloc.start()
-    OverICA(k, random_state=0).fit(X)
+    OverICA(k, random_state=0, verify=False).fit(X)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     parts = [X.data, X.indices, X.indptr] if sparse.issparse(X) else [X]

@@ -132,7 +132,7 @@ def speed() -> None:
     for seed in SEEDS:
         X, planted = real_mixture("sounds", 8, 16, seed)[2], Problem(seed=seed).sample()
         fits = [
-            partial(pipeline.fit, data, Settings(k, subspace))
+            partial(pipeline.fit, data, Settings(k, subspace), verify=False)
             for data, k in ((X, 16), (planted, 30))
             for subspace in ("auto", "local" if data is X else "cumulant")
         ]

@@ -25,7 +25,7 @@ REPEATS = 20.0  # degrees: a component that moves further between the halves doe
 # Fits that hardly repeat differ mostly by chance. So the larger its error, the further another
 # method must be ahead of plain ICA.
 HANDICAP_DOUBLES_AT = 60.0  # degrees
-PLAIN_HANDICAP = 1.2  # at most, for plain ICA in another number of directions
+MILD_HANDICAP = 1.2  # at most, for the default's close kin: other directions, or the other Step I
 FAR_BEHIND = 2.0  # times the winner's error: such a fit casts no doubt on it
 CHANCE_CORRELATION = 8.0  # degrees: unrelated photographs and slow signals correlate as much
 MAIN_VARIANCE = 0.9  # of what as many principal directions hold
@@ -99,12 +99,14 @@ class CandidateFit:
         """
         k, rank = self.inputs.k or self.inputs.rank, self.inputs.rank
         handicap = 1 + error / HANDICAP_DOUBLES_AT
+        if self.answer.n_unsupported:
+            return handicap
         if k > rank:
-            return handicap if self.inputs.is_fallback or self.answer.n_unsupported else 1.0
+            return min(handicap, MILD_HANDICAP) if self.inputs.is_fallback else 1.0
         if self.method == CompleteICA(k if k < rank else None):
             return 1.0
         is_plain_ica = isinstance(self.method, CompleteICA) and not self.method.memory
-        return min(handicap, PLAIN_HANDICAP) if is_plain_ica else handicap
+        return min(handicap, MILD_HANDICAP) if is_plain_ica else handicap
 
     def _holds_the_main_variance(self) -> bool:
         """The strongest few of many sources may hold little of it, if those are not independent."""

@@ -161,7 +161,9 @@ def count_remarks(counts: tuple[int, int], rank: int, uncertainty: Array) -> lis
     """How far a k that the data chose is settled."""
     least, most = counts
     said = []
-    if most > 2 * max(rank, len(uncertainty)):  # no model fitted, so the most is only what could be asked for
+    if most > 2 * max(
+        rank, len(uncertainty)
+    ):  # no model fitted, so the most is only what could be asked for
         said.append(f"The data cannot settle the number of sources: there are at least {least}.")
     elif least < most:
         said.append(f"The data cannot settle the number of sources: it allows {least} to {most}.")

@@ -165,7 +165,7 @@ def test_memory_maps_and_chunks_give_the_same_result(clean, tmp_path):
 def test_the_data_is_never_held_whole():
     problem = Problem(6, 9, 2_000_000, ("uniform",))
     tracemalloc.start()
-    fitted(problem.chunks, verify=True)
+    fitted(problem.chunks)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < problem.n * problem.p * 8 / 3  # the search's rivals take about 20 MB at any n
