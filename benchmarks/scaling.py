@@ -25,7 +25,7 @@ def cost(n: int, folder: Path) -> list[float]:
 
 
 def main() -> None:
-    header("n", "Step I (s)", "Step II and refinement (s)", "Peak working memory (MB)")
+    header("n", "Step I (s)", "Step II, refinement and refits (s)", "Peak working memory (MB)")
     with tempfile.TemporaryDirectory() as folder:
         for n in (100_000, 1_000_000, 10_000_000):
             row(f"{n:,}", *cost(n, Path(folder)))
