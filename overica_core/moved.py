@@ -82,7 +82,9 @@ MOVED = """
 .refinement           .refinement.fits.cumulants.loss     SOLVED descend
 .refinement           .refinement.search                  MAX_SWAPS
 .refinement.fits.characteristic.mixture .refinement.fits.characteristic.source_model
+.refinement.fits.characteristic.mixture .refinement.fits.characteristic.source_model Mixture=SourceModel
 .refinement.fits.local.observed .refinement.fits.local.fitted_cells
+.refinement.fits.local.observed .refinement.fits.local.fitted_cells Observed=FittedCells
 .refinement.search    .refinement.search                  Fit=Searchable
 .rows                 .samples.rows
 .runs                 .estimator.runs
@@ -130,7 +132,7 @@ MOVED = """
 .vision.blends_signs  .vision.blends_signs                upright=choose_signs
 .vision.sparse_coding .vision.sparse_coding               pursue=matching_pursuit
 .whitening            .samples.whitening
-"""
+"""  # noqa: E501
 
 _MODULES: dict[str, str] = {}
 _NAMES: dict[str, dict[str, tuple[str, str]]] = {}  # old module: old name: new module and name
