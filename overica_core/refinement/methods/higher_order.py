@@ -84,6 +84,10 @@ class ByCharacteristicFunction:
         starts = CharacteristicFit.starts(inputs.samples, directions, inputs.k or 2 * rank)
         least, most = inputs.k or rank, inputs.k or SOURCES_PER_SENSOR * rank
         answer = inputs.search(characteristic.STAGE, least, most).answer(starts)
+        # A wrong model, such as noise that follows the signal, takes ever more and never fits.
+        runs_away = answer.k > 2 * rank and (answer.misfit or 0) > characteristic.GOOD_MISFIT
+        if inputs.k is None and runs_away:
+            return None
         return answer if answer.k > rank else None
 
     def refit(self, inputs: FitInputs, answer: Answer, half: Array) -> Array:
