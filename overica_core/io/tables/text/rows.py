@@ -13,6 +13,8 @@ from overica_core.io.tables.text.regular_rows import MOST_ARROW_COLUMNS
 
 SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|mean|average|gesamt):?", re.IGNORECASE)
 TEXT, WHOLE, FRACTION = -1, 0, 99  # a cell's form; otherwise it is its number of decimals
+# A quoted cell is matched whole, so that no line inside it passes for a comment.
+QUOTED_OR_COMMENT = re.compile(COMMENT.pattern + r'|(?:^|(?<=[,;\t]))"(?:[^"]++|"")*+"')
 
 
 @dataclass
@@ -41,7 +43,7 @@ class RowReader:
     def read(self, text: str, first: int, is_end: bool) -> list[Line]:
         """The rows in whole lines from number `first` on. Short ones are not yet filled up."""
         if any(mark in text for mark in "#!%"):  # blanked, not cut, to keep the lines' numbers
-            text = COMMENT.sub(self._unless_comment, text)
+            text = QUOTED_OR_COMMENT.sub(self._unless_comment, text)
         reader = cells_of(text, self.layout.delimiter)
         rows = []
         line = first
@@ -65,6 +67,8 @@ class RowReader:
         ]
 
     def _unless_comment(self, line: re.Match[str]) -> str:
+        if line[0].startswith('"'):
+            return line[0]
         with suppress(csv.Error):
             cells, shape = next(cells_of(line[0], self.layout.delimiter)), self.layout.shape
             if shape and shape.is_labelled_row(cells):

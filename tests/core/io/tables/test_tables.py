@@ -221,3 +221,11 @@ def test_a_number_in_a_label_between_tabs_is_no_column():
     table = read("".join(f"t {number}\t{row}\n" for number, row in enumerate(rows)), "table.txt")
     np.testing.assert_allclose(table.values, VALUES)
     assert table.names == ["column 2", "column 3", "column 4"]
+
+
+def test_a_line_inside_a_quoted_cell_is_no_comment(tmp_path):
+    rows = "".join(f'{i % 7}.5,{i % 5}.25,"w\n#x"\n' for i in range(40))
+    (tmp_path / "a.csv").write_text("a,b,note\n" + rows)
+    assert read_table(tmp_path / "a.csv").values.tolist() == [
+        [i % 7 + 0.5, i % 5 + 0.25] for i in range(40)
+    ]
