@@ -27,8 +27,8 @@ def refit_on_halves(
         return found
     seed = inputs.settings.seed
     for index, half in enumerate(halves):
-        apart = inputs.for_refit(np.random.default_rng([seed, 3, index]), index / len(halves))
+        fresh = inputs.for_refit(np.random.default_rng([seed, 3, index]), index / len(halves))
         with suppress(ConstantHalf):
-            directions = method.refit(apart, answer, half)
+            directions = method.refit(fresh, answer, half)
             found[index, :, : supported.shape[1]] = match(supported, directions).aligned
     return found

@@ -17,7 +17,7 @@ RESOLUTION = 0.015  # degrees: the tabulated scores resolve no finer
 UNKNOWN = 90.0  # degrees: every direction
 # The next three were set on the kinds of `benchmarks.confidence`, with other seeds.
 HALF_FACTOR = 1.4  # times the angle to the farther half's match
-HONEST_MISFIT = 1.2  # chance alone reaches it
+CHANCE_MISFIT = 1.2  # chance alone reaches it
 # A wrong model bends the directions until little dependence is left. So the bias is this many times
 # what the misfit still shows.
 HIDDEN_BIAS = 3.0
@@ -32,7 +32,7 @@ def uncertainty_of(
 ) -> Array | None:
     """(k,) degrees that allow for sampling noise, misfit and, with `halves`, a wrong optimum.
 
-    `runners_up` are other methods' fits that repeated nearly as well, and so may be the right ones.
+    `runners_up` are other methods' fits with a similar expected error, which may be right.
     `outside_share` is the share of the variance that lies outside the fitted directions.
     """
     if answer.errors is None:
@@ -58,8 +58,8 @@ def uncertainty_of(
 
 
 def bias_in_standard_errors(misfit: float | None) -> float:
-    """The misfit grows as n, and the standard error falls as √n. So a bias does neither."""
-    return HIDDEN_BIAS * float(np.sqrt(max((misfit or 0) - HONEST_MISFIT, 0)))
+    """A fixed bias b adds about (b / standard error)² to the misfit. This solves for that ratio."""
+    return HIDDEN_BIAS * float(np.sqrt(max((misfit or 0) - CHANCE_MISFIT, 0)))
 
 
 def angles_to(directions: Array, refits: Array) -> Array:
